@@ -1,0 +1,195 @@
+"""The border between strategies and engines: strategies go in as rows of numbers, and come back as themselves."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Integers
+from .kinds import BUILT_IN_KINDS, Tabular
+from .mutation import local_step
+from .spaces import Cube, FiniteSpace, StrategySpace
+from .strategy import Strategy, check_strategy, lifted_table, lifting
+
+
+class Genotypes(NamedTuple):
+    """Strategies as engines hold them."""
+
+    #: A row for each: its table, and then its opening if the game ends.
+    tables: Floats
+    #: The strategy of each row, which engines carry along unread. None, for one row or for all, means
+    #: that the row says it all, which spares making an object for each of a billion mutants.
+    tags: np.ndarray | None = None
+
+    def take(self, rows: Integers) -> "Genotypes":
+        return Genotypes(self.tables[rows], None if self.tags is None else self.tags[rows])
+
+    def all_tags(self) -> np.ndarray:
+        return np.full(len(self.tables), None) if self.tags is None else self.tags
+
+
+def table_length(strategies: Sequence[Strategy], game_ends: bool) -> int:
+    """Return the length of table in which all of `strategies` can meet."""
+    # The short reactive table has a closed form only in games without end.
+    return max([4 if game_ends else 2, *(len(strategy.table) for strategy in strategies)])
+
+
+def tabulate(strategies: Sequence[Strategy], entries: int, game_ends: bool) -> Floats:
+    tables = np.empty((len(strategies), entries + game_ends))
+    for row, strategy in zip(tables, strategies, strict=True):
+        row[:entries] = strategy.table if len(strategy.table) == entries else lifted_table(strategy, entries)
+        if game_ends:
+            row[entries] = strategy.opening
+    return tables
+
+
+class GenePool:
+    """Draws mutants from a space, and translates between strategies and `Genotypes`.
+
+    `guests` are strategies that players hold, in the space or not. Tables are long enough for them too.
+    """
+
+    def __init__(
+        self,
+        space: StrategySpace | type[Strategy],
+        mutants: str,
+        game_ends: bool,
+        guests: Sequence[Strategy] = (),
+    ) -> None:
+        self.space, self.game_ends = space, game_ends
+        self.step = local_step(mutants)
+        self._u_shaped = mutants == "u-shaped"
+        if mutants != "uniform" and not (isinstance(space, Cube) and not space.pure):
+            raise ValueError(
+                f"mutants = {mutants!r} varies the probabilities in a built-in continuous space, such as 'reactive' "
+                f"or 'memory-1'. The strategy_space {getattr(space, '__name__', space)} draws its own mutants."
+            )
+        # A generator of its own: looking at the space must not use up the run's random numbers.
+        examples = self._examples(np.random.default_rng(0))
+        self.entries = table_length([*examples, *guests], game_ends)
+        #: For a built-in kind, the gene that each column of a row holds. Otherwise rows need tags.
+        self._layout: Integers | None = None
+        if isinstance(space, FiniteSpace):
+            self._members = self.encode(space.strategies)
+        elif (
+            isinstance(space, StrategySpace)
+            and isinstance(examples[0], Tabular)
+            and space.kind in BUILT_IN_KINDS
+        ):
+            self._kind, self._genes = type(examples[0]), len(examples[0].probabilities)
+            layout = self._kind.layout(self._genes)
+            self._layout = np.append(
+                layout[lifting(len(layout), self.entries)], np.full(int(game_ends), self._genes)
+            )
+
+    @property
+    def draws_in_bulk(self) -> bool:
+        """Whether a mutant costs nanoseconds, because no Python runs for it."""
+        return self._layout is not None or isinstance(self.space, FiniteSpace)
+
+    def encode(self, strategies: Sequence[Strategy]) -> Genotypes:
+        tags = np.empty(len(strategies), dtype=object)
+        tags[:] = strategies
+        genotypes = Genotypes(tabulate(strategies, self.entries, self.game_ends), tags)
+        if self.step:
+            self._check_in_space(genotypes)
+        return genotypes
+
+    def decode(self, genotypes: Genotypes) -> list[Strategy]:
+        strategies = genotypes.all_tags().tolist()
+        untagged = [row for row, tag in enumerate(strategies) if tag is None]
+        if untagged:
+            for row, genes in zip(untagged, self._genes_of(genotypes.tables[untagged]).tolist(), strict=True):
+                opening = genes.pop() if self.game_ends else None
+                strategies[row] = self._kind(*genes, opening=opening)
+        return strategies
+
+    def draw(self, rng: np.random.Generator, count: int) -> Genotypes:
+        """Return `count` independent draws from the space."""
+        if isinstance(self.space, FiniteSpace):
+            return self._members.take(self.space.sample(rng, count))
+        if self._layout is None:
+            drawn = self._instances(rng, count)
+            if table_length(drawn, self.game_ends) > self.entries:
+                raise ValueError(
+                    f"Every {type(drawn[0]).__name__} must have the same memory: set it on the class."
+                )
+            return self.encode(drawn)
+        return Genotypes(self._spread(self._draw_genes(rng, count)))
+
+    def mutations(self, rng: np.random.Generator, count: int) -> Genotypes:
+        """Return `count` mutants, or under local mutation the steps to add to the mutating players' own rows."""
+        if not self.step:
+            return self.draw(rng, count)
+        return Genotypes(
+            self._spread(rng.uniform(-self.step, self.step, (count, self._genes + self.game_ends)))
+        )
+
+    def _examples(self, rng: np.random.Generator) -> Sequence[Strategy]:
+        if isinstance(self.space, FiniteSpace):
+            return self.space.strategies
+        return self._instances(rng, 1 if isinstance(self.space, Cube) else 16)
+
+    def _instances(self, rng: np.random.Generator, count: int) -> list[Strategy]:
+        if isinstance(self.space, type):
+            drawn = [self.space.random(rng) for _ in range(count)]
+            for strategy in drawn:
+                if not isinstance(strategy, Strategy):
+                    raise TypeError(f"{self.space.__name__}.random must return a strategy, not {strategy!r}.")
+        else:
+            kind: Any = getattr(self.space, "kind", None)
+            if not (isinstance(kind, type) and issubclass(kind, Strategy)):
+                raise TypeError(
+                    f"{self.space}.kind must be a Strategy class, such as MemoryOne, not {kind!r}."
+                )
+            rows = self._sample(rng, count).tolist()
+            try:
+                drawn = [kind(*row) for row in rows]
+            except (ValueError, TypeError) as problem:
+                raise ValueError(
+                    f"{self.space}.sample returned a row that is no {kind.__name__}: {problem}"
+                ) from problem
+        return [check_strategy(strategy) for strategy in drawn]
+
+    def _sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        assert isinstance(self.space, StrategySpace)
+        rows = np.asarray(self.space.sample(rng, count))
+        if rows.ndim not in (1, 2) or len(rows) != count:
+            raise ValueError(
+                f"{self.space}.sample must return {count} rows, not an array of shape {rows.shape}."
+            )
+        return rows.reshape(count, -1)
+
+    def _draw_genes(self, rng: np.random.Generator, count: int) -> Floats:
+        assert isinstance(self.space, StrategySpace)
+        if self._u_shaped:  # Beta(½, ½) is the arcsine law, and its inverse is far cheaper than `rng.beta`
+            return np.sin(np.pi / 2 * rng.random((count, self._genes + self.game_ends))) ** 2
+        genes = self._sample(rng, count).astype(float, copy=False)
+        if genes.shape[1] != self._genes:
+            raise ValueError(f"{self.space}.sample must return {self._genes} columns, not {genes.shape[1]}.")
+        if self.game_ends:
+            genes = np.column_stack([genes, self.space.sample_openings(rng, count)])
+        if not isinstance(self.space, Cube) and not (genes.min() >= 0 and genes.max() <= 1):
+            stray = genes[~((genes >= 0) & (genes <= 1))][0]
+            raise ValueError(f"{self.space}.sample returned {stray}, which is no probability from 0 to 1.")
+        return genes
+
+    def _spread(self, genes: Floats) -> Floats:
+        assert self._layout is not None
+        return (
+            np.ascontiguousarray(genes)
+            if genes.shape[1] == len(self._layout)
+            else genes.take(self._layout, axis=1)
+        )
+
+    def _genes_of(self, tables: Floats) -> Floats:
+        assert self._layout is not None
+        return tables[:, np.unique(self._layout, return_index=True)[1]]
+
+    def _check_in_space(self, genotypes: Genotypes) -> None:
+        outside = (self._spread(self._genes_of(genotypes.tables)) != genotypes.tables).any(axis=1)
+        if outside.any():
+            raise ValueError(
+                f"Local mutants step from a player's own entries, but {genotypes.all_tags()[outside][0]} "
+                f"lies outside the strategy_space {self.space}."
+            )

@@ -1,0 +1,53 @@
+"""Results go to standard output; progress and notices go to standard error."""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ..agents.compiled.jit import on_compilation
+
+# Users' text is never markup.
+messages = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+class Result(Protocol):
+    def as_dict(self) -> dict[str, Any]: ...
+
+
+def print_result(result: Result, as_json: bool) -> None:
+    print(json.dumps(_strict(result.as_dict()), indent=2) if as_json else result)
+
+
+def _strict(value: Any) -> Any:
+    """Return `value` without the numbers that JSON lacks: NaN becomes null, and an infinity its text."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+@contextmanager
+def compilation_notice() -> Iterator[None]:
+    """Say so if Numba has to compile, because the wait would look like a hang."""
+    with on_compilation(
+        lambda: messages.print("Compiling for this machine. This happens once, and takes some seconds.")
+    ):
+        yield
+
+
+@contextmanager
+def generations_bar() -> Iterator[Callable[[int, int], None]]:
+    """Yield a `progress` for `simulate` that draws a bar in a terminal."""
+    columns = BarColumn(), TextColumn("{task.completed:,} of {task.total:,} generations"), TimeElapsedColumn()
+    bar = Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal)
+    with compilation_notice(), bar:
+        task = bar.add_task("", total=0)
+        yield lambda done, planned: bar.update(task, completed=done, total=planned)

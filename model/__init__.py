@@ -1,0 +1,6 @@
+"""What a population does: the Mesa model, estimates with error bars, and exact theory."""
+
+import lazy_loader
+
+# Names load on first use (see __init__.pyi), so that `reciprocity --help` waits for neither Mesa nor Numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

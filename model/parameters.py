@@ -1,0 +1,211 @@
+"""The parameters of the process, defined and checked once.
+
+The model, `simulate`, `exact`, sweeps, the command's flags and the page's controls are all made from `SPECS`.
+"""
+
+import inspect
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from ..agents.game import Game, read_benefit, read_cost, read_game
+from ..agents.gene_pool import GenePool
+from ..agents.mutation import MUTANTS, read_mutants
+from ..agents.space_parsing import SpaceValue, read_space, space_text
+from ..agents.spaces import MAX_FINITE_SET, NAMED_SPACES, Cube, FiniteSpace, StrategySpace
+from ..agents.strategy import Strategy
+from ..agents.text import read_choice, read_number, read_probability, read_whole_number, suggestion
+
+UPDATE_RULES = ("synchronous", "moran", "rare-mutation")
+MAX_POPULATION = 1_000_000
+#: Where every player may hold a strategy of its own, time and memory can grow with N².
+MAX_DIVERSE_POPULATION = 10_000
+
+
+@dataclass(frozen=True)
+class Spec:
+    """All that the rest of the library knows about one parameter."""
+
+    default: Any
+    #: Takes the parameter's name and a value or its text; returns the clean value, or raises.
+    read: Callable[[str, Any], Any]
+    #: For axes and controls.
+    label: str
+    help: str
+    #: Whether it can change in a running model.
+    live: bool = True
+    #: What a slider spans, which may be less than what is allowed.
+    span: tuple[float, float] | None = None
+    log: bool = False
+    #: What a menu offers, which may be less than what is allowed.
+    choices: tuple[str, ...] = ()
+
+
+def _parameter(*arguments: Any, **options: Any) -> Any:
+    return field(metadata={"spec": Spec(*arguments, **options)})
+
+
+@dataclass(frozen=True, init=False)
+class Parameters:
+    """One checked setting. Values may be given as text. With a `game`, `cost` and `benefit` are None."""
+
+    population_size: int = _parameter(
+        100, partial(read_whole_number, low=2, high=MAX_POPULATION), "Population size N",
+        "The number of players, at least 2.", live=False, span=(2, 1000), log=True,
+    )  # fmt: skip
+    cost: float | None = _parameter(
+        0.5, read_cost, "Cost c", "What a player pays to cooperate, at least 0.", span=(0, 1),
+    )  # fmt: skip
+    benefit: float | None = _parameter(
+        1.0, read_benefit, "Benefit b", "What the other player gains from it, above 0.", span=(0.1, 5),
+    )  # fmt: skip
+    selection_strength: float = _parameter(
+        10.0, partial(read_number, low=0, infinite=True), "Selection strength β",
+        "How much payoffs matter in imitation: 0 (not at all) to inf.", span=(0.01, 1000), log=True,
+    )  # fmt: skip
+    mutation_rate: float = _parameter(
+        0.01, read_probability, "Mutation rate u",
+        "The chance that a revising player mutates instead of imitating, 0 to 1.", span=(1e-5, 1), log=True,
+    )  # fmt: skip
+    phenotypic_noise: float = _parameter(
+        0.0, read_probability, "Phenotypic noise μ",
+        "The chance to play a random reactive strategy in a pairing, 0 to 1.", span=(1e-4, 1), log=True,
+    )  # fmt: skip
+    error_rate: float = _parameter(
+        0.0, partial(read_number, low=0, high=0.5), "Error rate ε",
+        "The chance that a move comes out wrong, 0 to 0.5; 0 is the limit of rare errors.", span=(1e-4, 0.5), log=True,
+    )  # fmt: skip
+    strategy_space: SpaceValue = _parameter(
+        "reactive", read_space, "Strategy space",
+        "Where mutants come from: a name such as memory-1, a list such as 'alld, gtft(0.1), allc', or your own class.",
+        live=False, choices=tuple(NAMED_SPACES),
+    )  # fmt: skip
+    update_rule: str = _parameter(
+        "synchronous", partial(read_choice, choices=UPDATE_RULES), "Update rule",
+        "synchronous, moran or rare-mutation.", live=False, choices=UPDATE_RULES,
+    )  # fmt: skip
+    game: Game | None = _parameter(
+        None, read_game, "Game R,S,T,P", "Any symmetric 2×2 game, such as 3,0,5,1, in place of cost and benefit.",
+    )  # fmt: skip
+    continuation: float = _parameter(
+        1.0, read_probability, "Continuation δ", "The chance of another round, 0 to 1.", span=(0, 1),
+    )  # fmt: skip
+    mutants: str = _parameter(
+        "uniform", read_mutants, "Mutants", "How a mutant is drawn: uniform, u-shaped or local(step).", choices=MUTANTS,
+    )  # fmt: skip
+
+    def __init__(self, **given: Any) -> None:
+        values = {name: spec.default for name, spec in SPECS.items()}
+        for name, value in given.items():
+            if name not in SPECS:
+                raise TypeError(f"Unknown parameter {name!r}.{suggestion(name, SPECS)}")
+            if value is not None or name not in _GAME_NAMES:
+                values[name] = SPECS[name].read(name, value)
+        if values["game"] is not None:
+            for name in ("cost", "benefit"):
+                if given.get(name) is not None:
+                    raise ValueError(
+                        f"Give either game or {name}, not both: game = {values['game']} sets all payoffs."
+                    )
+                values[name] = None
+        self.__dict__.update(values)
+        self._check_together()
+
+    def _check_together(self) -> None:
+        _ = self.payoffs
+        if self.cost is not None and self.benefit is not None and self.cost >= self.benefit:
+            warnings.warn(
+                f"cost = {self.cost:g} is not below benefit = {self.benefit:g}, so mutual cooperation does not pay.",
+                stacklevel=_depth_of_caller(),
+            )
+        if self.finite_space is None and self.update_rule != "rare-mutation":
+            self.check_diverse(f"the strategy_space {space_text(self.strategy_space)}")
+        self.gene_pool()
+
+    def check_diverse(self, subject: str) -> None:
+        """Refuse a population too large for N×N values."""
+        if self.population_size > MAX_DIVERSE_POPULATION:
+            raise ValueError(
+                f"population_size = {self.population_size:,} is above the limit of {MAX_DIVERSE_POPULATION:,} for "
+                f"{subject}. A finite set on the compiled engine takes up to {MAX_POPULATION:,}."
+            )
+
+    def replace(self, **changes: Any) -> "Parameters":
+        """Return these parameters with `changes`. A new game takes the place of cost and benefit."""
+        values = self.as_dict()
+        if changes.get("game") is not None:
+            values.update(cost=None, benefit=None)
+        return Parameters(**values | changes)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in SPECS}
+
+    def as_plain(self) -> dict[str, int | float | str | None]:
+        """Return every parameter as a number, None, or the one text that reads back as it."""
+        return {name: _plain(value) for name, value in self.as_dict().items()}
+
+    def changed(self) -> dict[str, int | float | str]:
+        """Return, as in `as_plain`, the parameters that differ from their defaults."""
+        return {
+            n: value
+            for n, value in self.as_plain().items()
+            if value is not None and value != SPECS[n].default
+        }
+
+    def __repr__(self) -> str:
+        return f"Parameters({describe(self.changed())})"
+
+    @cached_property
+    def payoffs(self) -> Game:
+        """The game that is played: `game`, or else the donation game."""
+        return self.game or Game.donation(self.cost, self.benefit)  # pyright: ignore[reportArgumentType]
+
+    @property
+    def game_ends(self) -> bool:
+        return self.continuation < 1
+
+    @cached_property
+    def space(self) -> StrategySpace | type[Strategy]:
+        """What `strategy_space` stands for. A small pure space is spelt out as its list."""
+        space = (
+            NAMED_SPACES[self.strategy_space] if isinstance(self.strategy_space, str) else self.strategy_space
+        )
+        if isinstance(space, Cube) and space.pure and space.pure_count(self.game_ends) <= MAX_FINITE_SET:
+            return space.pure_strategies(self.game_ends)
+        return space
+
+    @property
+    def finite_space(self) -> FiniteSpace | None:
+        return self.space if isinstance(self.space, FiniteSpace) else None
+
+    def gene_pool(self, guests: Sequence[Strategy] = ()) -> GenePool:
+        return GenePool(self.space, self.mutants, self.game_ends, guests)
+
+
+SPECS: Mapping[str, Spec] = {parameter.name: parameter.metadata["spec"] for parameter in fields(Parameters)}
+_GAME_NAMES = ("game", "cost", "benefit")
+
+
+def describe(values: Mapping[str, Any]) -> str:
+    """Return `values` as the keyword arguments of a Python call."""
+    return ", ".join(
+        f"{name}={'inf'!r}" if value == math.inf else f"{name}={value!r}" for name, value in values.items()
+    )
+
+
+def _plain(value: Any) -> int | float | str | None:
+    if value is None or isinstance(value, int | float):
+        return value
+    return str(value) if isinstance(value, Game) else space_text(value)
+
+
+def _depth_of_caller() -> int:
+    """Return the `stacklevel` that points a warning at the user's own line."""
+    frame, depth, folder = inspect.currentframe(), 0, str(Path(__file__).parent)
+    while frame is not None and frame.f_code.co_filename.startswith(folder):
+        frame, depth = frame.f_back, depth + 1
+    return depth
