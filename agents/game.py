@@ -21,9 +21,7 @@ class Game:
 
     def __post_init__(self) -> None:
         for name in "RSTP":
-            payoff = read_number(
-                f"The game's payoff {name}", getattr(self, name), -LARGEST_PAYOFF, LARGEST_PAYOFF
-            )
+            payoff = read_number(f"The game's payoff {name}", getattr(self, name), -LARGEST_PAYOFF, LARGEST_PAYOFF)
             object.__setattr__(self, name, payoff)
 
     @classmethod
@@ -75,6 +73,4 @@ def read_game(name: str, value: Any) -> Game:
     if not isinstance(value, str):
         return build(*value)
     call = split_call(tidy(value))
-    return from_arguments(
-        name, build, call[1] or "" if call and name_key(call[0]) == "game" else unwrap(tidy(value))
-    )
+    return from_arguments(name, build, call[1] or "" if call and name_key(call[0]) == "game" else unwrap(tidy(value)))

@@ -1,5 +1,6 @@
 """The border between strategies and engines: strategies go in as rows of numbers, and come back as themselves."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -23,6 +24,13 @@ class Genotypes(NamedTuple):
 
     def take(self, rows: Integers) -> "Genotypes":
         return Genotypes(self.tables[rows], None if self.tags is None else self.tags[rows])
+
+    @staticmethod
+    def join(parts: Sequence["Genotypes"]) -> "Genotypes":
+        return Genotypes(
+            np.concatenate([part.tables for part in parts]),
+            np.concatenate([part.all_tags() for part in parts]),
+        )
 
     def all_tags(self) -> np.ndarray:
         return np.full(len(self.tables), None) if self.tags is None else self.tags
@@ -69,23 +77,19 @@ class GenePool:
         self.entries = table_length([*examples, *guests], game_ends)
         #: For a built-in kind, the gene that each column of a row holds. Otherwise rows need tags.
         self._layout: Integers | None = None
+        #: The entries of a finite set.
+        self.members: Genotypes | None = None
         if isinstance(space, FiniteSpace):
-            self._members = self.encode(space.strategies)
-        elif (
-            isinstance(space, StrategySpace)
-            and isinstance(examples[0], Tabular)
-            and space.kind in BUILT_IN_KINDS
-        ):
+            self.members = self.encode(space.strategies)
+        elif isinstance(space, StrategySpace) and isinstance(examples[0], Tabular) and space.kind in BUILT_IN_KINDS:
             self._kind, self._genes = type(examples[0]), len(examples[0].probabilities)
             layout = self._kind.layout(self._genes)
-            self._layout = np.append(
-                layout[lifting(len(layout), self.entries)], np.full(int(game_ends), self._genes)
-            )
+            self._layout = np.append(layout[lifting(len(layout), self.entries)], np.full(int(game_ends), self._genes))
 
     @property
     def draws_in_bulk(self) -> bool:
         """Whether a mutant costs nanoseconds, because no Python runs for it."""
-        return self._layout is not None or isinstance(self.space, FiniteSpace)
+        return self._layout is not None or self.members is not None
 
     def encode(self, strategies: Sequence[Strategy]) -> Genotypes:
         tags = np.empty(len(strategies), dtype=object)
@@ -106,24 +110,31 @@ class GenePool:
 
     def draw(self, rng: np.random.Generator, count: int) -> Genotypes:
         """Return `count` independent draws from the space."""
-        if isinstance(self.space, FiniteSpace):
-            return self._members.take(self.space.sample(rng, count))
+        if self.members is not None:
+            return self.members.take(self.draw_entries(rng, count))
         if self._layout is None:
             drawn = self._instances(rng, count)
             if table_length(drawn, self.game_ends) > self.entries:
-                raise ValueError(
-                    f"Every {type(drawn[0]).__name__} must have the same memory: set it on the class."
-                )
+                raise ValueError(f"Every {type(drawn[0]).__name__} must have the same memory: set it on the class.")
             return self.encode(drawn)
         return Genotypes(self._spread(self._draw_genes(rng, count)))
+
+    def draw_entries(self, rng: np.random.Generator, count: int) -> Integers:
+        """Return `count` independent draws from a finite set, as places in `members`."""
+        return self._sample(rng, count)[:, 0]
+
+    def tally(self, strategies: Sequence[Strategy]) -> tuple[Genotypes, Integers]:
+        """Return the distinct `strategies` and their counts. A finite set's members all come first, in order."""
+        counts = Counter(strategies)
+        members = self.space.strategies if isinstance(self.space, FiniteSpace) else ()
+        held = [counts.pop(member, 0) for member in members]
+        return self.encode([*members, *counts]), np.array([*held, *counts.values()])
 
     def mutations(self, rng: np.random.Generator, count: int) -> Genotypes:
         """Return `count` mutants, or under local mutation the steps to add to the mutating players' own rows."""
         if not self.step:
             return self.draw(rng, count)
-        return Genotypes(
-            self._spread(rng.uniform(-self.step, self.step, (count, self._genes + self.game_ends)))
-        )
+        return Genotypes(self._spread(rng.uniform(-self.step, self.step, (count, self._genes + self.game_ends))))
 
     def _examples(self, rng: np.random.Generator) -> Sequence[Strategy]:
         if isinstance(self.space, FiniteSpace):
@@ -139,9 +150,7 @@ class GenePool:
         else:
             kind: Any = getattr(self.space, "kind", None)
             if not (isinstance(kind, type) and issubclass(kind, Strategy)):
-                raise TypeError(
-                    f"{self.space}.kind must be a Strategy class, such as MemoryOne, not {kind!r}."
-                )
+                raise TypeError(f"{self.space}.kind must be a Strategy class, such as MemoryOne, not {kind!r}.")
             rows = self._sample(rng, count).tolist()
             try:
                 drawn = [kind(*row) for row in rows]
@@ -155,9 +164,7 @@ class GenePool:
         assert isinstance(self.space, StrategySpace)
         rows = np.asarray(self.space.sample(rng, count))
         if rows.ndim not in (1, 2) or len(rows) != count:
-            raise ValueError(
-                f"{self.space}.sample must return {count} rows, not an array of shape {rows.shape}."
-            )
+            raise ValueError(f"{self.space}.sample must return {count} rows, not an array of shape {rows.shape}.")
         return rows.reshape(count, -1)
 
     def _draw_genes(self, rng: np.random.Generator, count: int) -> Floats:
@@ -176,11 +183,7 @@ class GenePool:
 
     def _spread(self, genes: Floats) -> Floats:
         assert self._layout is not None
-        return (
-            np.ascontiguousarray(genes)
-            if genes.shape[1] == len(self._layout)
-            else genes.take(self._layout, axis=1)
-        )
+        return np.ascontiguousarray(genes) if genes.shape[1] == len(self._layout) else genes.take(self._layout, axis=1)
 
     def _genes_of(self, tables: Floats) -> Floats:
         assert self._layout is not None

@@ -50,9 +50,7 @@ class Tabular(Strategy):
     @classmethod
     def random(cls, rng: np.random.Generator) -> Self:
         if len(cls.lengths) > 1:
-            raise ValueError(
-                f"{cls.__name__} has several lengths: name a space, such as 'reactive-2' or 'counting-2'."
-            )
+            raise ValueError(f"{cls.__name__} has several lengths: name a space, such as 'reactive-2' or 'counting-2'.")
         return cls(*rng.random(cls.lengths[0]))
 
     @property
@@ -87,9 +85,7 @@ class Reactive(Tabular):
 
     lengths = (2,)
 
-    def __init__(
-        self, *probabilities: Any, opening: float | None = None, p: Any = None, q: Any = None
-    ) -> None:
+    def __init__(self, *probabilities: Any, opening: float | None = None, p: Any = None, q: Any = None) -> None:
         named = () if p is None else (p,), () if q is None else (q,)
         super().__init__(*named[0], *probabilities, *named[1], opening=opening)
 

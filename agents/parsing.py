@@ -31,9 +31,7 @@ def parse_strategy(value: "str | Strategy | Sequence[float] | np.ndarray") -> St
     if isinstance(value, Sequence | np.ndarray):
         return _from_probabilities(*value)
     if isinstance(value, type) and issubclass(value, Strategy):
-        raise TypeError(
-            f"{value.__name__} is a class of strategies; give one of them, as {value.__name__}(...)."
-        )
+        raise TypeError(f"{value.__name__} is a class of strategies; give one of them, as {value.__name__}(...).")
     raise TypeError(f"A strategy must be a Strategy, a text or a list of probabilities, not {value!r}.")
 
 
@@ -58,9 +56,7 @@ def _parse_text(text: str) -> Strategy:
         return _parse_entries(_from_probabilities, bare, text)
     name, arguments = call
     names = strategy_names()
-    meaning = {name_key(known): meaning for known, meaning in names.items()}.get(
-        name_key(name.replace(",", ""))
-    )
+    meaning = {name_key(known): meaning for known, meaning in names.items()}.get(name_key(name.replace(",", "")))
     if meaning is None:
         raise ValueError(
             f"Unknown strategy {name!r}.{suggestion(name, names)} Write a name ({', '.join(NAMED)}, GTFT(q)), "

@@ -31,11 +31,7 @@ def load_plugin(path: str | PathLike[str]) -> ModuleType:
         exec(loader.source_to_code(file.read_bytes(), str(file)), module.__dict__)
     except Exception as problem:
         del sys.modules[name]
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(problem.__traceback__)
-            if frame.filename == str(file)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(problem.__traceback__) if frame.filename == str(file)]
         where = f", line {lines[-1]}" if lines else ""
         raise ValueError(f"The plugin {path}{where} failed: {type(problem).__name__}: {problem}") from None
     _LOADED[file] = module

@@ -49,9 +49,7 @@ def _read(value: Any) -> SpaceValue:
         return FiniteSpace(value)
     if isinstance(value, Strategy):
         return FiniteSpace([value])
-    raise TypeError(
-        f"expected a name, a list of strategies, a StrategySpace or a Strategy class, not {value!r}."
-    )
+    raise TypeError(f"expected a name, a list of strategies, a StrategySpace or a Strategy class, not {value!r}.")
 
 
 def _parse(text: str) -> SpaceValue:

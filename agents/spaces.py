@@ -91,9 +91,7 @@ class FiniteSpace(StrategySpace):
             given = [1] * len(strategies)
         given = given if weights is None else list(weights)
         if not 1 <= len(strategies) <= MAX_FINITE_SET:
-            raise ValueError(
-                f"A finite set holds 1 to {MAX_FINITE_SET:,} strategies, not {len(strategies):,}."
-            )
+            raise ValueError(f"A finite set holds 1 to {MAX_FINITE_SET:,} strategies, not {len(strategies):,}.")
         if len(given) != len(strategies):
             raise ValueError(f"There are {len(strategies)} strategies but {len(given)} weights.")
         object.__setattr__(self, "strategies", tuple(map(parse_strategy, strategies)))
@@ -109,11 +107,17 @@ class FiniteSpace(StrategySpace):
         """Return `count` places in `strategies`: the entries of a list need no arguments."""
         return np.searchsorted(np.cumsum(self.chances)[:-1], rng.random(count), side="right")
 
+    def describe_shares(self, shares: Floats, most: int = 20) -> list[tuple[str, str]]:
+        """Return labelled shares, for printing: in the set's order, and only the `most` largest."""
+        shown = np.sort(np.argsort(-shares, kind="stable")[:most])
+        rows = [(f"share of {self.strategies[entry]}", f"{shares[entry]:.6g}") for entry in shown]
+        if len(shares) > most:
+            rows.append((f"share of the other {len(shares) - most}", f"{np.delete(shares, shown).sum():.6g}"))
+        return rows
+
     def __str__(self) -> str:
         entries = zip(self.weights, self.strategies, strict=True)
-        return ", ".join(
-            f"{format_number(w)}*{strategy}" if w != 1 else str(strategy) for w, strategy in entries
-        )
+        return ", ".join(f"{format_number(w)}*{strategy}" if w != 1 else str(strategy) for w, strategy in entries)
 
     def __repr__(self) -> str:
         return f"FiniteSpace({str(self)!r})"
@@ -122,9 +126,7 @@ class FiniteSpace(StrategySpace):
 def _read_weight(value: Any) -> float:
     weight = read_number("Each of the weights", value)
     if weight <= 0:
-        raise ValueError(
-            f"Each of the weights must be above 0, not {value}. Leave out a strategy that never appears."
-        )
+        raise ValueError(f"Each of the weights must be above 0, not {value}. Leave out a strategy that never appears.")
     return weight
 
 

@@ -88,9 +88,7 @@ def check_strategy(strategy: Strategy) -> Strategy:
     try:
         hash(strategy)
     except TypeError:
-        raise TypeError(
-            f"{name} must be hashable: write @dataclass(frozen=True), with no list fields."
-        ) from None
+        raise TypeError(f"{name} must be hashable: write @dataclass(frozen=True), with no list fields.") from None
     _ = strategy.table
     read_probability(f"{name}.opening", strategy.opening)
     return strategy

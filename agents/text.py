@@ -44,9 +44,7 @@ def read_choice(name: str, value: Any, choices: Iterable[str]) -> str:
     for choice in choices:
         if isinstance(value, str) and name_key(value) == name_key(choice):
             return choice
-    raise ValueError(
-        f"{name} must be one of {', '.join(choices)}, not {value!r}.{suggestion(str(value), choices)}"
-    )
+    raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.{suggestion(str(value), choices)}")
 
 
 def format_number(value: float) -> str:
@@ -91,9 +89,7 @@ def read_number(
         number = _parse_number(name, value)
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         number = (
-            float(value)
-            if abs(value) < 10**308 or value != value
-            else math.copysign(math.inf, 1 if value > 0 else -1)
+            float(value) if abs(value) < 10**308 or value != value else math.copysign(math.inf, 1 if value > 0 else -1)
         )
     else:
         raise TypeError(f"{name} must be {_describe('number', low, high, infinite)}, not {value!r}.")
@@ -164,7 +160,5 @@ def list_readings(text: str) -> list[list[str]]:
     separators = [r"[;\s]+"] if ";" in text else [r"[,\s]+", r"\s*,\s+|\s+,?"]
     if "." in text:  # whoever writes a decimal point writes no decimal comma
         separators = [r"[,;\s]+"]
-    readings = [
-        [item.strip(",") for item in re.split(pattern, text) if item.strip(",")] for pattern in separators
-    ]
+    readings = [[item.strip(",") for item in re.split(pattern, text) if item.strip(",")] for pattern in separators]
     return readings[:1] if readings[0] == readings[-1] else readings

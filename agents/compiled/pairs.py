@@ -1,0 +1,145 @@
+"""All that an engine needs to know about play: `prepare` a table, then `play` it against others."""
+
+from typing import NamedTuple
+
+from ..arrays import Floats
+from .chain import Chain, chain_rates
+from .jit import entry_point, inlined, outlined
+from .lanes import LANES, Lanes, load, splat, store, total
+from .profiles import (
+    FIRST_ENTRY,
+    MUTUAL_WITH_RANDOM,
+    NOISE,
+    OTHER_WITH_RANDOM,
+    OWN_WITH_RANDOM,
+    Rates,
+    Seats,
+    eight,
+    one,
+    read,
+)
+from .reactive import SCALE, reactive_rates, reactive_with_random
+
+
+class RandomPlayer(NamedTuple):
+    """The uniformly random reactive strategy of phenotypic noise, as a quadrature over the square."""
+
+    profiles: Floats
+    weights: Floats
+    #: How often two of them both cooperate.
+    mutual: float
+
+
+class Rules(NamedTuple):
+    """How pairs play. Payoffs count from that of mutual defection, so a constant added to the game drops out."""
+
+    #: None where the closed form for reactive strategies serves; Numba then compiles no chain solver.
+    chain: Chain | None
+    error_rate: float
+    noise: float
+    #: Whether any player has noise.
+    noisy: bool
+    random_player: RandomPlayer
+    # A payoff is linear in the three `Rates`, with these factors: S − P, T − P and R − S − T + P.
+    giving: float
+    receiving: float
+    synergy: float
+
+
+class Outcome(NamedTuple):
+    cooperation: Lanes
+    payoff: Lanes
+
+
+@inlined
+def prepare(rules: Rules, tables: Floats, row: int, profiles: Floats, column: int) -> None:
+    """Write the profile of the strategy in one row of `tables`."""
+    scale = _scale(rules.chain)
+    right, wrong = (1 - rules.error_rate) * scale, rules.error_rate * scale
+    for entry in range(_width(rules.chain, tables)):
+        chance = tables[row, entry]
+        profiles[FIRST_ENTRY + 2 * entry, column] = right * chance + wrong * (1 - chance)
+        profiles[FIRST_ENTRY + 2 * entry + 1, column] = right * (1 - chance) + wrong * chance
+    if rules.noisy:
+        _prepare_noise(rules, rules.chain, tables[row, 0], tables[row, 1], profiles, column)
+
+
+@inlined
+def _scale(chain: Chain | None) -> float:
+    return SCALE if chain is None else 1.0
+
+
+@inlined
+def _width(chain: Chain | None, tables: Floats) -> int:
+    return 2 if chain is None else tables.shape[1]  # a constant lets the loop unroll
+
+
+@outlined
+def _prepare_noise(rules: Rules, chain: Chain | None, p: float, q: float, profiles: Floats, column: int) -> None:
+    profiles[NOISE, column] = rules.noise
+    if chain is None and rules.error_rate == 0 and rules.synergy == 0:  # then nothing reads the mutual rate
+        profiles[OWN_WITH_RANDOM, column], profiles[OTHER_WITH_RANDOM, column] = reactive_with_random(p, q)
+        return
+    random = rules.random_player
+    own, other, mutual = splat(0.0), splat(0.0), splat(0.0)
+    for start in range(0, len(random.weights), LANES):
+        rates = _genotype_rates(chain, one(profiles, column), eight(random.profiles, start))
+        weights = load(random.weights, start)
+        own += weights * rates.first
+        other += weights * rates.second
+        mutual += weights * rates.mutual
+    profiles[OWN_WITH_RANDOM, column] = total(own)
+    profiles[OTHER_WITH_RANDOM, column] = total(other)
+    profiles[MUTUAL_WITH_RANDOM, column] = total(mutual)
+
+
+@inlined
+def _genotype_rates(chain: Chain | None, first: Seats, second: Seats) -> Rates:
+    if chain is None:
+        return reactive_rates(first, second)
+    return chain_rates(chain, first, second)
+
+
+@inlined
+def _with_noise(rates: Rates, first: Seats, second: Seats, both_random_mutual: float) -> Rates:
+    """Average over who plays a random strategy: neither, the second, the first, or both."""
+    noise, other_noise = read(first, NOISE), read(second, NOISE)
+    neither, both = (1 - noise) * (1 - other_noise), noise * other_noise
+    only_second, only_first = (1 - noise) * other_noise, noise * (1 - other_noise)
+    own = only_second * read(first, OWN_WITH_RANDOM) + only_first * read(second, OTHER_WITH_RANDOM)
+    other = only_second * read(first, OTHER_WITH_RANDOM) + only_first * read(second, OWN_WITH_RANDOM)
+    mutual = only_second * read(first, MUTUAL_WITH_RANDOM) + only_first * read(second, MUTUAL_WITH_RANDOM)
+    return Rates(
+        neither * rates.first + own + both * 0.5,
+        neither * rates.second + other + both * 0.5,
+        neither * rates.mutual + mutual + both * both_random_mutual,
+    )
+
+
+@inlined
+def play(rules: Rules, first: Seats, second: Seats) -> tuple[Outcome, Outcome]:
+    """Return how eight games go for the first player and for the second."""
+    rates = _genotype_rates(rules.chain, first, second)
+    if rules.noisy:
+        rates = _with_noise(rates, first, second, rules.random_player.mutual)
+    shared = rules.synergy * rates.mutual
+    return (
+        Outcome(rates.first, rules.giving * rates.first + (rules.receiving * rates.second + shared)),
+        Outcome(rates.second, rules.giving * rates.second + (rules.receiving * rates.first + shared)),
+    )
+
+
+@entry_point
+def prepare_all(rules: Rules, tables: Floats, profiles: Floats) -> None:
+    for row in range(len(tables)):
+        prepare(rules, tables, row, profiles, row)
+
+
+@entry_point
+def play_all(rules: Rules, firsts: Floats, seconds: Floats, cooperation: Floats, payoffs: Floats, start: int) -> None:
+    """Fill in how each of `firsts`, from `start` on, fares against each of `seconds`."""
+    for row in range(len(payoffs)):
+        for column in range(0, payoffs.shape[1], LANES):
+            outcome, _ = play(rules, one(firsts, start + row), eight(seconds, column))
+            store(cooperation, (row, column), outcome.cooperation)
+            store(payoffs, (row, column), outcome.payoff)

@@ -1,0 +1,30 @@
+"""Results that read well in a terminal and in a notebook."""
+
+import html
+import textwrap
+from abc import ABC, abstractmethod
+
+Rows = list[tuple[str, str]]
+
+_WIDTH = 100
+
+
+class Printable(ABC):
+    @abstractmethod
+    def rows(self) -> Rows:
+        """Return the result as labels and their values."""
+
+    def __repr__(self) -> str:
+        rows = self.rows()
+        margin = min(max(len(label) for label, _ in rows), _WIDTH // 2) + 2
+        return "\n".join(
+            f"{label}  ".ljust(margin) + f"\n{' ' * margin}".join(textwrap.wrap(value, _WIDTH - margin))
+            for label, value in rows
+        )
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        rows = (
+            f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(value))}</tr>" for label, value in self.rows()
+        )
+        return f"<table>{''.join(rows)}</table>"
