@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from . import run
+from . import exact, run
 from .errors import report
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run.run)
+app.command()(exact.exact)
 
 
 @app.callback()

@@ -14,9 +14,7 @@ def report(problem: Exception) -> int:
     frames = traceback.extract_tb(problem.__traceback__)
     in_plugin = [frame for frame in frames if Path(frame.filename) in plugin_files()]
     if in_plugin:
-        message = (
-            f"{in_plugin[-1].filename}, line {in_plugin[-1].lineno}: {type(problem).__name__}: {problem}"
-        )
+        message = f"{in_plugin[-1].filename}, line {in_plugin[-1].lineno}: {type(problem).__name__}: {problem}"
     elif isinstance(problem, OSError) and problem.strerror:
         message = f"{problem.strerror}: {problem.filename}" if problem.filename else problem.strerror
     elif isinstance(problem, ValueError | TypeError | OSError):

@@ -20,7 +20,14 @@ class Result(Protocol):
 
 
 def print_result(result: Result, as_json: bool) -> None:
-    print(json.dumps(_strict(result.as_dict()), indent=2) if as_json else result)
+    if as_json:
+        print_json(result.as_dict())
+    else:
+        print(result)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(_strict(data), indent=2))
 
 
 def _strict(value: Any) -> Any:

@@ -14,9 +14,7 @@ def run(
     max_generations: Annotated[
         str | None, text_option("Give up on the precision after this many.  [default: 1e9]")
     ] = None,
-    generations: Annotated[
-        str | None, text_option("Run exactly this many instead, all chains together.")
-    ] = None,
+    generations: Annotated[str | None, text_option("Run exactly this many instead, all chains together.")] = None,
     seed: Seed = None,
     plugin: Plugins = None,
     json: Json = False,

@@ -108,9 +108,7 @@ class Parameters:
         if values["game"] is not None:
             for name in ("cost", "benefit"):
                 if given.get(name) is not None:
-                    raise ValueError(
-                        f"Give either game or {name}, not both: game = {values['game']} sets all payoffs."
-                    )
+                    raise ValueError(f"Give either game or {name}, not both: game = {values['game']} sets all payoffs.")
                 values[name] = None
         self.__dict__.update(values)
         self._check_together()
@@ -150,11 +148,7 @@ class Parameters:
 
     def changed(self) -> dict[str, int | float | str]:
         """Return, as in `as_plain`, the parameters that differ from their defaults."""
-        return {
-            n: value
-            for n, value in self.as_plain().items()
-            if value is not None and value != SPECS[n].default
-        }
+        return {n: value for n, value in self.as_plain().items() if value is not None and value != SPECS[n].default}
 
     def __repr__(self) -> str:
         return f"Parameters({describe(self.changed())})"
@@ -168,12 +162,14 @@ class Parameters:
     def game_ends(self) -> bool:
         return self.continuation < 1
 
+    @property
+    def mutants_per_generation(self) -> float:
+        return 1.0 if self.update_rule == "rare-mutation" else self.population_size * self.mutation_rate
+
     @cached_property
     def space(self) -> StrategySpace | type[Strategy]:
         """What `strategy_space` stands for. A small pure space is spelt out as its list."""
-        space = (
-            NAMED_SPACES[self.strategy_space] if isinstance(self.strategy_space, str) else self.strategy_space
-        )
+        space = NAMED_SPACES[self.strategy_space] if isinstance(self.strategy_space, str) else self.strategy_space
         if isinstance(space, Cube) and space.pure and space.pure_count(self.game_ends) <= MAX_FINITE_SET:
             return space.pure_strategies(self.game_ends)
         return space

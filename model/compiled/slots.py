@@ -1,0 +1,93 @@
+"""Giving strategies their slots, and keeping the slots in use close together."""
+
+from ...agents.arrays import Floats
+from ...agents.compiled.jit import inlined, outlined
+from ...agents.compiled.lanes import LANES, count_true, false_at_end, false_at_start, load
+from ...agents.compiled.pairs import Rules, prepare
+from .scoring import remember, score
+from .state import Mutants, Population
+
+
+@inlined
+def inherit(mutants: Mutants, mutant: int, tables: Floats, parent: int) -> None:
+    """Under local mutation, make a mutant's table: its parent's, one step on, reflected at 0 and 1."""
+    for entry in range(mutants.steps.shape[1]):
+        moved = abs(tables[parent, entry] + mutants.steps[mutant, entry])
+        mutants.tables[mutant, entry] = min(moved, 2 - moved)
+
+
+@inlined
+def first_empty(population: Population, start: int) -> int:
+    """Return the first empty slot, given that there is none before `start`."""
+    start -= start % LANES
+    while True:
+        taken = false_at_start(load(population.counts, start) == 0)
+        if taken < LANES:
+            return start + taken
+        start += LANES
+
+
+@inlined
+def _install(population: Population, rules: Rules, slot: int, tables: Floats, row: int) -> None:
+    for entry in range(tables.shape[1]):
+        population.tables[slot, entry] = tables[row, entry]
+    prepare(rules, tables, row, population.profiles, slot)
+    remember(rules, population.profiles, population.memo, slot, population.status[0].span)
+
+
+@inlined
+def admit(population: Population, rules: Rules, mutants: Mutants, mutant: int, empty: int) -> int:
+    """Return the slot for a mutant: its own in a finite set, else the `empty` one. The caller counts it."""
+    if population.finite:
+        return mutants.entries[mutant]
+    status = population.status[0]
+    status.span = max(status.span, empty + 1)
+    population.origins[empty] = mutant
+    _install(population, rules, empty, mutants.tables, mutant)
+    return empty
+
+
+@inlined
+def trim(population: Population) -> None:
+    """Shorten the span to the last slot in use."""
+    status = population.status[0]
+    if not population.finite:
+        start = (status.span - 1) // LANES * LANES
+        while count_true(load(population.counts, start) > 0) == 0:
+            start -= LANES
+        status.span = start + LANES - false_at_end(load(population.counts, start) > 0)
+
+
+@outlined
+def regroup(population: Population, rules: Rules) -> None:
+    """Close the gaps between slots, find the commonest, and list the players with that crowd last.
+
+    Players differ only in their strategies, so listing them in another order changes nothing.
+    """
+    status, counts = population.status[0], population.counts
+    empty = status.span if population.finite else first_empty(population, 0)
+    while empty < status.span:
+        last = status.span - 1
+        counts[empty], counts[last] = counts[last], 0
+        population.origins[empty] = population.origins[last]
+        _install(population, rules, empty, population.tables, last)
+        trim(population)
+        empty = first_empty(population, empty)
+    score(population, rules)
+    find_crowd(population)
+    status.side, status.outsiders = 0, population.size - counts[status.crowd]
+    listed = 0
+    for slot in range(status.span):
+        for _ in range(counts[slot] if slot != status.crowd else 0):
+            population.members[0, listed] = slot
+            listed += 1
+    for player in range(listed, population.size + 1):
+        population.members[0, player] = status.crowd
+
+
+@inlined
+def find_crowd(population: Population) -> None:
+    status = population.status[0]
+    for slot in range(status.span):
+        if population.counts[slot] > population.counts[status.crowd]:
+            status.crowd = slot

@@ -1,0 +1,72 @@
+"""What the compiled engine keeps between generations.
+
+A population is a few *slots*, each with one strategy and a count of the players who hold it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...agents.arrays import Floats, Integers
+
+STATUS = np.dtype(
+    [
+        ("generation", np.int64),
+        ("span", np.int64),  # the slots from here on are empty
+        ("crowd", np.int64),  # the slot that was commonest at the last count
+        ("outsiders", np.int64),  # the players listed ahead of the crowd in `members`
+        ("side", np.int64),  # the row of `members` in use
+        ("worked", np.int64),  # generations that were not skipped
+        ("next_mutant", np.int64),
+        ("next_throw", np.int64),
+        ("cooperation", np.float64),
+        ("payoff", np.float64),
+        ("cooperation_sum", np.float64),  # over the generations since Python last took it
+        ("payoff_sum", np.float64),
+    ],
+    align=True,
+)
+
+#: A revision that no run reaches.
+NEVER = 2**62
+
+
+class Memo(NamedTuple):
+    """Pair values kept because solving them again would cost more. Both are indexed [opponent, slot]."""
+
+    cooperation: Floats
+    payoffs: Floats
+
+
+class Population(NamedTuple):
+    size: int
+    #: In a finite set, entry i keeps slot i for good. Otherwise a mutant takes the first empty slot.
+    finite: bool
+    #: One record of `STATUS`.
+    status: Any
+    counts: np.ndarray
+    tables: Floats
+    profiles: Floats
+    #: Where Python finds each slot's tag: i for mutant i of the current block, ~i for the i-th older tag.
+    origins: Integers
+    #: For each slot, its holders' means over the N − 1 other players.
+    payoffs: Floats
+    cooperation: Floats
+    #: For each entry of a finite set, its count summed over generations.
+    time_held: Floats
+    #: Each player's slot, in two rows so that one generation can be written while the last is read.
+    members: np.ndarray
+    memo: Memo | None
+
+
+class Mutants(NamedTuple):
+    """A block of mutants, drawn ahead in Python, so that a user's space is as fast as ours."""
+
+    #: The revision at which each appears: generation · N + player. Gaps between them are geometric,
+    #: which is the same as a chance of u at every revision.
+    arrivals: Integers
+    #: In a finite set, the entry that each is.
+    entries: Integers
+    tables: Floats
+    #: Under local mutation, the steps from which `inherit` fills in `tables`. Otherwise empty.
+    steps: Floats

@@ -1,0 +1,141 @@
+"""The synchronous rule, player by player.
+
+Only the players outside the commonest strategy, the *crowd*, are listed. The crowd's players follow them unlisted.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...agents.arrays import Floats, aligned
+from ...agents.compiled.jit import entry_point, inlined
+from ...agents.compiled.lanes import LANES, count_true, load, store
+from ...agents.compiled.pairs import Rules
+from .dice import Dice
+from .schedule import begin_generation
+from .scoring import record, score
+from .slots import admit, first_empty, inherit, trim
+from .state import Mutants, Population
+
+#: With this many outsiders or more, every player makes a comparison.
+_MANY_OUTSIDERS = 128
+
+
+class Lineup(NamedTuple):
+    #: [m, k]: the chance that at most k of the crowd pick one of m outsiders as their role model.
+    meetings: Floats
+    #: Where in the new list each reviser stands. It is listed only if the next one's place is higher.
+    places: np.ndarray
+
+
+def new_lineup(size: int) -> Lineup:
+    return Lineup(_meetings(size), np.zeros(size + 2, np.uint32))
+
+
+@lru_cache(maxsize=8)
+def _meetings(size: int) -> Floats:
+    from scipy.special import bdtr  # a slow import that only this rule needs
+
+    outsiders = np.arange(min(_MANY_OUTSIDERS, size + 1))[:, None]
+    # The mean is below 128, so the chance of more than 255 is below 1e-22, and the table ends in 1.
+    at_most, crowd = np.arange(2 * _MANY_OUTSIDERS), size - outsiders
+    table = aligned(len(outsiders), len(at_most))
+    table[:] = bdtr(np.minimum(at_most, crowd), crowd, np.minimum(outsiders / (size - 1), 1))
+    return table
+
+
+@entry_point
+def run_synchronous(
+    population: Population,
+    rules: Rules,
+    mutants: Mutants,
+    dice: Dice,
+    lineup: Lineup,
+    until: int,
+    effort: int,
+) -> None:
+    for _ in range(effort):
+        if not begin_generation(population, rules, mutants, dice, population.size + 1, until):
+            break
+        _pass_on_genes(population, mutants)
+        revisers = _imitate(population, dice, lineup)
+        _mutate(population, rules, mutants, lineup, revisers)
+        trim(population)
+        score(population, rules)
+        record(population, 1)
+
+
+@inlined
+def _pass_on_genes(population: Population, mutants: Mutants) -> None:
+    """A local mutant comes from the player's own strategy, so make it before anybody imitates."""
+    status = population.status[0]
+    mutant, first = status.next_mutant, status.generation * population.size
+    while len(mutants.steps) and mutants.arrivals[mutant] < first + population.size:
+        parent = population.members[status.side, min(mutants.arrivals[mutant] - first, status.outsiders)]
+        inherit(mutants, mutant, population.tables, parent)
+        mutant += 1
+
+
+@inlined
+def _crowd_meeting_outsiders(meetings: Floats, outsiders: int, pick: float) -> int:
+    """Draw from a binomial distribution by inverting its table, sixteen entries at a time."""
+    drawn = 0
+    while True:
+        below = count_true(load(meetings, (outsiders, drawn)) < pick)
+        below += count_true(load(meetings, (outsiders, drawn + LANES)) < pick)
+        drawn += below
+        if below < 2 * LANES:
+            return drawn
+
+
+@inlined
+def _imitate(population: Population, dice: Dice, lineup: Lineup) -> int:
+    """Let every player compare payoffs. Return how many needed a comparison; they stand first in line."""
+    status, size, counts = population.status[0], population.size, population.counts
+    outsiders, crowd, first_throw = status.outsiders, status.crowd, status.next_throw
+    old, new = population.members[status.side], population.members[1 - status.side]
+    revisers, crowd_reach = size, size - 1
+    if outsiders < len(lineup.meetings):
+        # A player of the crowd who picks its own kind keeps its strategy. One draw tells how many don't.
+        revisers = outsiders + _crowd_meeting_outsiders(lineup.meetings, outsiders, dice.picks[first_throw])
+        crowd_reach = outsiders
+    for start in range(0, status.span, LANES):
+        store(counts, start, 0)
+    old[outsiders] = crowd
+    listed = 0
+    for player in range(revisers):
+        throw = np.uint64(first_throw + 1 + player)  # unsigned, which spares a test for a negative index
+        role_model = int(dice.picks[throw] * (size - 1 if player < outsiders else crowd_reach))
+        role_model += role_model >= player  # nobody imitates themselves
+        own, other = old[np.uint64(min(player, outsiders))], old[np.uint64(min(role_model, outsiders))]
+        held = other if population.payoffs[other] - population.payoffs[own] > dice.thresholds[throw] else own
+        counts[held] += 1
+        lineup.places[np.uint64(player)], new[np.uint64(listed)] = listed, held
+        listed += held != crowd
+    lineup.places[revisers] = lineup.places[revisers + 1] = listed
+    counts[crowd] = size - listed
+    status.side, status.outsiders, status.next_throw = 1 - status.side, listed, first_throw + 1 + revisers
+    return revisers
+
+
+@inlined
+def _mutate(population: Population, rules: Rules, mutants: Mutants, lineup: Lineup, revisers: int) -> None:
+    """Replace the players who mutate. Their comparisons are discarded, which is the same as making none."""
+    status, counts = population.status[0], population.counts
+    members, first = population.members[status.side], status.generation * population.size
+    searched = 0
+    while mutants.arrivals[status.next_mutant] < first + population.size:
+        reviser = min(mutants.arrivals[status.next_mutant] - first, revisers)
+        unlisted = lineup.places[reviser] == lineup.places[reviser + 1]
+        place = status.outsiders if unlisted else lineup.places[reviser]
+        members[status.outsiders] = status.crowd
+        lost = members[place]
+        status.outsiders += unlisted
+        counts[lost] -= 1
+        empty = lost
+        if not population.finite and counts[lost] > 0:
+            empty = searched = first_empty(population, searched)
+        members[place] = admit(population, rules, mutants, status.next_mutant, empty)
+        counts[members[place]] += 1
+        status.next_mutant += 1

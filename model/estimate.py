@@ -1,0 +1,80 @@
+"""What `simulate` returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ..agents.arrays import Floats
+from ..agents.printing import Printable, Rows
+from ..agents.strategy import Strategy
+from .diagnostics import MAX_R_HAT, MIN_EFFECTIVE_SAMPLES
+from .parameters import Parameters
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Printable):
+    """A long-run cooperation rate, and how far to trust it."""
+
+    cooperation: float
+    #: A 95% interval. If the chains disagree, it covers all of them.
+    interval: tuple[float, float]
+    #: The interval can be trusted, and is within `precision` where one was asked for.
+    converged: bool
+    #: Of all chains together, warm-up included.
+    generations: int
+    mean_payoff: float
+    #: The mean share of each entry of a finite set, in the set's order; None in other spaces.
+    frequencies: Floats | None
+    #: Near 1 when the chains agree.
+    r_hat: float
+    effective_samples: float
+    precision: float | None
+    parameters: Parameters
+    _decode_sample: Callable[[], list[Strategy]] = field(kw_only=True)
+
+    @cached_property
+    def strategies(self) -> tuple[Strategy, ...]:
+        """A sample of bounded size, each strategy as likely as the time for which it was held."""
+        return tuple(self._decode_sample())
+
+    @property
+    def advice(self) -> str | None:
+        """Why the estimate has not converged, and what to do about it."""
+        if self.converged:
+            return None
+        if self.parameters.mutants_per_generation == 0 and not self.r_hat <= MAX_R_HAT:
+            return (
+                "Without mutation the outcome depends on the start. Set a mutation rate above 0, or use rare-mutation."
+            )
+        factor = 10.0
+        if self.r_hat > MAX_R_HAT:
+            cause = "Chains that started apart still disagree, so the run is too short to trust."
+        elif self.effective_samples < MIN_EFFECTIVE_SAMPLES:
+            cause = "The run holds too few independent samples to trust."
+        else:
+            cause = f"The chains agree, but the interval is wider than ±{self.precision:g}."
+            factor = max(2, 1.5 * ((self.interval[1] - self.interval[0]) / 2 / (self.precision or 1)) ** 2)
+        exact = " For a finite set, `reciprocity exact` gives the exact value." if self.frequencies is not None else ""
+        more = max(factor * self.generations, 1e6)
+        return f"{cause} Run more generations: try {more:.0e} for generations or max_generations.{exact}"
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the attributes as plain data, all but the long sample of `strategies`."""
+        names = "cooperation interval converged generations mean_payoff r_hat effective_samples precision advice"
+        return {name: getattr(self, name) for name in names.split()} | {
+            "frequencies": None if self.frequencies is None else self.frequencies.tolist(),
+            "parameters": self.parameters.as_plain(),
+        }
+
+    def rows(self) -> Rows:
+        rows = [
+            ("cooperation", f"{self.cooperation:.4f}"),
+            ("95% interval", f"{self.interval[0]:.4f} to {self.interval[1]:.4f}"),
+            ("converged", "yes" if self.converged else f"no. {self.advice}"),
+            ("generations", f"{self.generations:,}"),
+            ("mean payoff", f"{self.mean_payoff:.4f}"),
+        ]
+        if self.frequencies is not None and self.parameters.finite_space is not None:
+            rows += self.parameters.finite_space.describe_shares(self.frequencies)
+        return rows

@@ -1,0 +1,49 @@
+"""The fate of one mutant among residents."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...agents.arrays import Floats
+from ...agents.game import read_benefit, read_cost
+from ...agents.parsing import parse_strategy
+from ...agents.play import round_robin
+from ...agents.strategy import Strategy
+from ..parameters import Parameters
+from ..selection import log_fixation
+
+
+def pair_values(strategies: Sequence[Strategy], parameters: Parameters) -> tuple[Floats, Floats]:
+    """Return the cooperation, and the payoff less that of mutual defection, of each strategy against each."""
+    noise = np.full(len(strategies), parameters.phenotypic_noise)
+    return round_robin(strategies, parameters.payoffs, parameters.error_rate, parameters.continuation, noise)
+
+
+def _invasion(mutant: Strategy | str, resident: Strategy | str, given: dict[str, Any]) -> tuple[Floats, Parameters]:
+    parameters = Parameters(**{"update_rule": "rare-mutation"} | given)
+    if parameters.update_rule == "synchronous":
+        raise ValueError("The fixation probability is that of the Moran rule: leave out update_rule='synchronous'.")
+    return pair_values([parse_strategy(mutant), parse_strategy(resident)], parameters)[1], parameters
+
+
+def log_fixation_probability(mutant: Strategy | str, resident: Strategy | str, **parameters: Any) -> float:
+    """Return the natural logarithm of the chance that one `mutant` takes over, under the Moran rule."""
+    ((mm, mr), (rm, rr)), setting = _invasion(mutant, resident, parameters)
+    return float(log_fixation(mm, mr, rm, rr, setting)) + 0.0
+
+
+def fixation_exponent(mutant: Strategy | str, resident: Strategy | str, **parameters: Any) -> float:
+    """Return the limit of −ln ρ / (βN) as N grows: the paper's lemma on fixation. It is 0 if ρ is about 1/N or more."""
+    ((mm, mr), (rm, rr)), _ = _invasion(mutant, resident, parameters)
+    # The largest term of 1/ρ decides. Its exponent is the residents' lead, integrated over the mutants' share.
+    when_rare, when_common = float(rr - mr), float(rm - mm)
+    if when_rare > 0 >= when_common:
+        return when_rare**2 / (2 * (when_rare - when_common))
+    return max((when_rare + when_common) / 2, 0.0)
+
+
+def generosity_threshold(cost: float = 0.5, benefit: float = 1.0) -> float:
+    """Return q* = (b − c) / (b + c). With rare mutations and large N, GTFT(q) displaces ALLD exactly if q < q*."""
+    cost, benefit = read_cost("cost", cost), read_benefit("benefit", benefit)
+    return (benefit - cost) / (benefit + cost)

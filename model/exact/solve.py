@@ -1,0 +1,40 @@
+"""The long-run distribution of a population in a finite set of strategies."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ...agents.arrays import Floats
+from ..parameters import Parameters
+from . import chains
+from .fixation import pair_values
+from .limits import check_solvable
+from .result import Stationary
+
+_CHAINS = {"synchronous": chains.synchronous, "moran": chains.moran, "rare-mutation": chains.rare_mutation}
+
+
+def stationary(**parameters: Any) -> Stationary:
+    """Return the exact long-run cooperation, shares and compositions. `strategy_space` must be a finite set."""
+    setting = Parameters(**parameters)
+    space, size = check_solvable(setting), setting.population_size
+    cooperation, payoffs = pair_values(space.strategies, setting)
+    log_mutants = np.log(space.weights) - logsumexp(np.log(space.weights))
+    states, log_distribution = _CHAINS[setting.update_rule](payoffs, log_mutants, setting)
+    counts = states.astype(float)
+
+    def long_run_mean(pairs: Floats) -> float:
+        over_other_players = ((counts @ pairs - pairs.diagonal()) * counts).sum(axis=1) / (size * (size - 1))
+        return float(np.exp(log_distribution) @ over_other_players)
+
+    with np.errstate(divide="ignore"):
+        log_frequencies = np.asarray(logsumexp(log_distribution[:, None] + np.log(counts / size), axis=0))
+    return Stationary(
+        cooperation=min(max(long_run_mean(cooperation), 0.0), 1.0),
+        mean_payoff=long_run_mean(payoffs) + setting.payoffs.P,
+        log_frequencies=np.minimum(log_frequencies, 0),
+        compositions=states,
+        log_distribution=log_distribution,
+        parameters=setting,
+    )

@@ -1,0 +1,52 @@
+"""Where `simulate` starts its chains: far apart, so that a run that is stuck shows it."""
+
+import numpy as np
+
+from ..agents.arrays import Integers
+from ..agents.gene_pool import GenePool, Genotypes
+from ..agents.spaces import Cube
+from .engine import arena_for
+from .parameters import Parameters
+
+Start = tuple[Genotypes, Integers]
+
+_CHAINS = 8
+_CANDIDATES = 256
+#: In a finite set of up to this many, any member may hold a basin of its own, so each gets a chain.
+_FEW_MEMBERS = 16
+
+
+def far_apart(parameters: Parameters, pool: GenePool, rng: np.random.Generator) -> list[Start]:
+    """Return populations of defectors, of cooperators, of other single strategies, and of random draws."""
+    candidates = _candidates(parameters, pool, rng)
+    count = len(candidates.tables)
+    cooperation, _ = arena_for(parameters, pool, 0.0).round_robin(candidates.tables)
+    defector = int(np.argmin(cooperation.diagonal() + cooperation.mean(axis=1)))
+    # Cooperators last longest if they don't feed defectors.
+    cooperator = int(np.argmax(cooperation.diagonal() - cooperation[:, defector] / 2))
+    others = range(count) if count <= _FEW_MEMBERS else rng.integers(count, size=2).tolist()
+    residents = [defector, cooperator] * 2 + [other for other in others if other not in (defector, cooperator)]
+    starts = [_uniform(parameters, pool, candidates, resident) for resident in residents]
+    return starts + [_random(parameters, pool, rng) for _ in range(max(_CHAINS - len(starts), 2))]
+
+
+def _candidates(parameters: Parameters, pool: GenePool, rng: np.random.Generator) -> Genotypes:
+    if pool.members is not None:
+        return pool.members
+    if isinstance(pool.space, Cube) and not pool.space.pure:  # the long-lived strategies are near the edges
+        pool = GenePool(pool.space, "u-shaped", parameters.game_ends)
+    return pool.draw(rng, _CANDIDATES)
+
+
+def _uniform(parameters: Parameters, pool: GenePool, candidates: Genotypes, resident: int) -> Start:
+    if pool.members is None:
+        return candidates.take(np.array([resident])), np.array([parameters.population_size])
+    return pool.members, parameters.population_size * (np.arange(len(candidates.tables)) == resident)
+
+
+def _random(parameters: Parameters, pool: GenePool, rng: np.random.Generator) -> Start:
+    size = parameters.population_size
+    draws = 1 if parameters.update_rule == "rare-mutation" else size
+    if pool.members is None:
+        return pool.draw(rng, draws), np.full(draws, size // draws)
+    return pool.members, size // draws * np.bincount(pool.draw_entries(rng, draws), minlength=len(pool.members.tables))
