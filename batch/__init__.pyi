@@ -1,0 +1,2 @@
+from .sweeps import load as load
+from .sweeps import sweep as sweep

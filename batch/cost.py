@@ -1,0 +1,87 @@
+"""What cells will cost, from a short trial of a few of them."""
+
+import math
+import time
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..model.run_length import RunLength
+from ..model.seeds import Seed
+from .cells import Cell, CellResult, compute
+from .compilation import compile_for
+from .progress import duration
+from .records import requests_for
+from .runner import cells_to_run, finished_results
+from .store import Folder, Store, read_study_seed
+
+_TRIED_CELLS = 12
+_TRIAL_SECONDS = 0.15
+
+
+class Cost(NamedTuple):
+    cells: int
+    #: The cells that are not stored yet.
+    to_run: int
+    #: Seconds of one core. They differ where a trial was too short to tell when a precision will be reached.
+    least: float
+    most: float
+
+    def time_on(self, workers: int) -> str:
+        least, most = (duration(seconds / max(min(workers, self.to_run), 1)) for seconds in (self.least, self.most))
+        return f"about {most}" if least == most else f"from {least} to {most}"
+
+
+def estimate_cost(cells: Sequence[Cell], *, out: Folder | None = None, seed: Seed = None) -> Cost:
+    """Try a few of the cells that `out` lacks, in this process, for a few seconds in all. Nothing is written."""
+    requests = requests_for(cells)
+    finished = {} if out is None else finished_results(Store(out, read_study_seed(seed)), requests)
+    to_run = list(cells_to_run(cells, requests, finished).values())
+    compile_for(to_run)
+    least = most = 0.0
+    groups = min(len(to_run), _TRIED_CELLS)
+    for place in range(groups):  # the cells come sorted by their work, so the middle one can stand for its group
+        group = to_run[len(to_run) * place // groups : len(to_run) * (place + 1) // groups]
+        tried = group[len(group) // 2]
+        weight = sum(cell.rough_work for cell in group) / tried.rough_work
+        with warnings.catch_warnings(action="ignore"):
+            low, high = _try_exact(tried) if tried.length is None else _try_simulation(tried, tried.length)
+        least, most = least + weight * low, most + weight * high
+    return Cost(len(to_run) + len(finished), len(to_run), least, most)
+
+
+def _try_simulation(cell: Cell, length: RunLength) -> tuple[float, float]:
+    limit = length.max_generations
+    set_up, trial = _timed(replace(cell, length=RunLength.read(min(512, limit))))
+    seconds = set_up
+    while trial.generations < limit and seconds < set_up + _TRIAL_SECONDS:
+        seconds, trial = _timed(replace(cell, length=RunLength.read(min(3 * trial.generations, limit))))
+    if trial.generations == limit:
+        return seconds, seconds
+
+    def time_for(generations: float) -> float:
+        return set_up + (seconds - set_up) * min(generations, limit) / trial.generations
+
+    if length.generations is not None or length.precision is None:
+        return time_for(limit), time_for(limit)
+    # An interval narrows with the root of the length, but only once the chains have mixed.
+    needed = trial.generations * (trial.half_width / length.precision) ** 2
+    return time_for(needed), time_for(needed if trial.converged else limit)
+
+
+def _try_exact(cell: Cell) -> tuple[float, float]:
+    """Solve ever larger populations, and carry on the power law of the last two."""
+    size = cell.parameters.population_size
+    tried, seconds, before, power = 1, 0.0, math.inf, 0.0
+    while tried < size and seconds < _TRIAL_SECONDS:
+        smaller, tried = tried, min(math.ceil(1.4 * tried), size)
+        seconds, _ = _timed(replace(cell, parameters=cell.parameters.replace(population_size=tried)))
+        power, before = math.log(max(seconds / before, 1)) / math.log(tried / smaller), seconds
+    return (seconds * (size / tried) ** max(power, 1),) * 2
+
+
+def _timed(cell: Cell) -> tuple[float, CellResult]:
+    start = time.perf_counter()
+    result = compute(cell, seed=0)
+    return time.perf_counter() - start, result

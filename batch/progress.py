@@ -1,0 +1,66 @@
+"""How far a sweep has come, and a display of it on standard error."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from rich import progress as rich
+from rich.console import Console
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+class Status(NamedTuple):
+    #: Cells that are over: those that were stored already, and failures, included.
+    done: int
+    total: int
+    reused: int
+    failed: int
+    #: None until a cell has finished.
+    seconds_left: float | None
+
+    def __str__(self) -> str:
+        parts = [f"{self.done:,} of {self.total:,} cells"]
+        if self.reused:
+            parts.append(f"{self.reused:,} reused")
+        if self.failed:
+            parts.append(f"{self.failed:,} failed")
+        if self.seconds_left is not None and self.done < self.total:
+            parts.append(f"about {duration(self.seconds_left)} left")
+        return ", ".join(parts)
+
+
+Progress = Callable[[Status], None]
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 1.5 * length:
+            return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
+@contextmanager
+def cells_bar(label: str = "", console: Console | None = None) -> Iterator[Progress]:
+    """Yield a `progress` for `run_cells`: a bar in a terminal or a notebook, and in a log a line now and then."""
+    console = console or Console(stderr=True)
+    if not (console.is_terminal or console.is_jupyter):
+        yield _log_lines(label, console)
+        return
+    text = rich.TextColumn("{task.description}", markup=False)
+    with rich.Progress(rich.BarColumn(), rich.TimeElapsedColumn(), text, console=console, transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda now: bar.update(task, completed=now.done, total=now.total, description=f"{label} {now}".strip())
+
+
+def _log_lines(label: str, console: Console) -> Progress:
+    last = time.monotonic()
+
+    def log(status: Status) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES and status.done < status.total:
+            last = time.monotonic()
+            console.out(f"{label} {status}".strip(), highlight=False)
+
+    return log

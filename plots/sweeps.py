@@ -1,0 +1,174 @@
+"""Cooperation against one or two parameters, from a sweep's table.
+
+A table needs the column `cooperation`. Where it has `low` and `high` they are drawn as an interval,
+and where `converged` is false the point is marked.
+"""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..model.parameters import SPECS
+from .colours import BLACK, BLUE, CATEGORIES
+from .style import COOPERATION_MAP, axes_or_new, label_of
+
+_UNCONVERGED = "not converged"
+_MOST_CURVES = 6
+_MOST_MARKERS = 40
+_MOST_TICKS = 11
+_LINE_STYLES = ("-", "--", ":", "-.")
+
+
+def plot_sweep(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Draw a curve if one parameter varies in `table`; if two do, a few curves or else a heat map."""
+    varied = [name for name in SPECS if name in table and len(_levels(table, name)) > 1]
+    check_drawable(varied)
+    # Numbers make a better horizontal axis than names, and many values a better one than few.
+    x, *others = sorted(varied, key=lambda name: (_is_scale(table, name), len(_levels(table, name))), reverse=True)
+    if not others:
+        return plot_curve(table, x, ax=ax)
+    if len(_levels(table, others[0])) <= _MOST_CURVES:
+        return plot_curves(table, x, others[0], ax=ax)
+    return plot_heat_map(table, x, others[0], ax=ax)
+
+
+def check_drawable(varied: list[str]) -> None:
+    if not 1 <= len(varied) <= 2:
+        found = f"{len(varied)} do: {', '.join(varied)}" if varied else "none does"
+        raise ValueError(f"A plot needs one or two parameters that vary, but {found}.")
+
+
+def plot_curve(
+    table: pd.DataFrame, x: str, *, ax: Axes | None = None, label: str | None = None, colour: str = BLUE, **line: Any
+) -> Axes:
+    """Draw cooperation against the column `x`. Other keywords, such as `linestyle`, go to the line."""
+    ax = axes_or_new(ax)
+    _draw_curve(ax, table, x, table, label, colour, line)
+    _draw_legend(ax)
+    return ax
+
+
+def plot_curves(table: pd.DataFrame, x: str, by: str, *, ax: Axes | None = None) -> Axes:
+    """Draw cooperation against the column `x`, one curve for each value of the column `by`."""
+    ax = axes_or_new(ax)
+    for place, level in enumerate(_levels(table, by)):
+        lap, colour = divmod(place, len(CATEGORIES))
+        line = {"linestyle": _LINE_STYLES[lap % len(_LINE_STYLES)]} if lap else {}
+        _draw_curve(ax, table.loc[table[by] == level], x, table, _text(level), CATEGORIES[colour], line)
+    _draw_legend(ax, label_of(by))
+    return ax
+
+
+def plot_heat_map(table: pd.DataFrame, x: str, y: str, *, ax: Axes | None = None, colour_bar: bool = True) -> Axes:
+    """Draw cooperation as a colour, one tile for each pair of values. A tile without a result is grey."""
+    _check_one_row_each(table, [x, y])
+    ax = axes_or_new(ax)
+    across, up = _levels(table, x), _levels(table, y)
+    columns, rows = _places(table, x, across), _places(table, y, up)
+    tiles = np.full((len(up), len(across)), np.nan)
+    tiles[rows, columns] = table["cooperation"]
+    mesh = ax.pcolormesh(range(len(across)), range(len(up)), tiles, cmap=COOPERATION_MAP, vmin=0, vmax=1)
+    if colour_bar:
+        ax.figure.colorbar(mesh, ax=ax, label=label_of("cooperation"))
+    if (doubtful := _unconverged(table)).any():
+        ax.plot(columns[doubtful], rows[doubtful], "x", color=BLACK, markersize=5, label=_UNCONVERGED)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0, handletextpad=0)
+    ax.set_xticks(*_ticks(across), rotation=45, ha="right", rotation_mode="anchor")
+    ax.set_yticks(*_ticks(up))
+    ax.set(xlabel=label_of(x), ylabel=label_of(y))
+    return ax
+
+
+def _draw_curve(
+    ax: Axes, table: pd.DataFrame, x: str, family: pd.DataFrame, label: str | None, colour: str, line: dict[str, Any]
+) -> None:
+    """Draw `table` on a horizontal axis that suits the whole `family` of curves."""
+    _check_one_row_each(table, [x])
+    levels, scale = _levels(family, x), _is_scale(family, x)
+    table = table.iloc[np.argsort(_places(table, x, levels))]
+    at = table[x].to_numpy(float) if scale else _places(table, x, levels)
+    cooperation = table["cooperation"].to_numpy(float)
+    style: dict[str, Any] = {"color": colour, "marker": "o" if len(table) <= _MOST_MARKERS else "", "markersize": 4}
+    if scale:
+        _choose_scale(ax, x, levels)
+    else:
+        style |= {"linestyle": "", "marker": "o", "markersize": 6}
+        ax.set_xticks(range(len(levels)), [_text(level) for level in levels])
+        ax.set_xlim(-0.5, len(levels) - 0.5)
+    if "low" in table and "high" in table:
+        low, high = table["low"].to_numpy(float), table["high"].to_numpy(float)
+        if scale and len(table) > 1:
+            ax.fill_between(at, low, high, color=colour, alpha=0.2, linewidth=0)
+        else:
+            ax.vlines(at, low, high, color=colour)
+    ax.plot(at, cooperation, label=label, **style | line)
+    if (doubtful := _unconverged(table)).any():
+        ax.plot(at[doubtful], cooperation[doubtful], "o", color=colour, markerfacecolor="white", markersize=6, zorder=3)
+        if _UNCONVERGED not in ax.get_legend_handles_labels()[1]:
+            ax.plot([], [], "o", color=BLACK, markerfacecolor="white", markersize=6, label=_UNCONVERGED)
+    ax.set(xlabel=label_of(x), ylabel=label_of("cooperation"), ylim=(-0.02, 1.02))
+    ax.grid(axis="y", color="#E8E8E8")
+    ax.set_axisbelow(True)
+
+
+def _draw_legend(ax: Axes, title: str | None = None) -> None:
+    entries = sorted(zip(*ax.get_legend_handles_labels(), strict=True), key=lambda entry: entry[1] == _UNCONVERGED)
+    if entries:
+        ax.legend(*zip(*entries, strict=True), title=title, fontsize="small", title_fontsize="small", edgecolor="none")
+
+
+def _choose_scale(ax: Axes, column: str, levels: list[float]) -> None:
+    """Take a logarithmic axis where it spreads the values more evenly than a linear one."""
+    positive = np.array([level for level in levels if level > 0])
+    if levels[0] < 0 or len(positive) < 2 or positive[-1] < 20 * positive[0]:
+        return
+    if len(positive) == 2:
+        uneven = column in SPECS and SPECS[column].log
+    else:
+        uneven = _widest_gap(np.log(positive)) < _widest_gap(positive)
+    if uneven and levels[0] > 0:
+        ax.set_xscale("log")
+    elif uneven:  # with room for 0 at the left
+        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(positive[0])), linscale=0.5)
+
+
+def _widest_gap(values: np.ndarray) -> float:
+    return np.diff(values).max() / np.ptp(values)
+
+
+def _levels(table: pd.DataFrame, column: str) -> list[Any]:
+    """Return the values in a column: numbers from the lowest, and names as they come."""
+    values = list(dict.fromkeys(table[column].dropna().tolist()))
+    return values if any(isinstance(value, str) for value in values) else sorted(values)
+
+
+def _is_scale(table: pd.DataFrame, column: str) -> bool:
+    return all(not isinstance(level, str) and np.isfinite(level) for level in _levels(table, column))
+
+
+def _places(table: pd.DataFrame, column: str, levels: list[Any]) -> np.ndarray:
+    return pd.Index(levels).get_indexer(pd.Index(table[column]))
+
+
+def _unconverged(table: pd.DataFrame) -> np.ndarray:
+    converged = table["converged"].to_numpy(bool) if "converged" in table else True
+    return np.isfinite(table["cooperation"].to_numpy(float)) & np.logical_not(converged)
+
+
+def _check_one_row_each(table: pd.DataFrame, columns: list[str]) -> None:
+    if table.drop_duplicates([*columns, "cooperation"]).duplicated(columns).any():
+        raise ValueError(f"The table has several results for one {' and '.join(columns)}. Select the rows to draw.")
+
+
+def _ticks(levels: list[Any]) -> tuple[range, list[str]]:
+    places = range(0, len(levels), -(-len(levels) // _MOST_TICKS))
+    return places, [_text(levels[place], digits=3) for place in places]
+
+
+def _text(level: Any, digits: int = 4) -> str:
+    if isinstance(level, float):
+        return f"{float(f'{level:.{digits}g}'):g}"
+    return textwrap.fill(str(level), 24, max_lines=3, placeholder=" …")
