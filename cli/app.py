@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from . import exact, run
+from . import exact, examine, run, serve
 from .errors import report
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(exact.exact)
+app.command()(examine.examine)
+app.command()(serve.serve)
 
 
 @app.callback()

@@ -1,0 +1,35 @@
+"""`reciprocity serve`: watch a population evolve in the browser."""
+
+from typing import Annotated
+
+import typer
+
+from ..agents.text import read_whole_number
+from ..model.parameters import Parameters
+from .options import Plugins, Seed, load_plugins, parameter_flags, text_option
+
+
+@parameter_flags()
+def serve(
+    parameters: dict[str, str],
+    port: Annotated[
+        str, text_option("The port on 127.0.0.1; 0 takes any free one.  [default: 8765]", "INTEGER")
+    ] = "8765",
+    browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
+    seed: Seed = None,
+    plugin: Plugins = None,
+) -> None:
+    """Watch a population evolve in your browser."""
+    from ..server import launch
+    from ..server.presets import PRESETS, own_preset
+
+    launch.configure_solara()
+    load_plugins(plugin)
+    Parameters(**parameters)  # a mistake is reported here, and not in each tab
+    launch.serve(
+        read_whole_number("port", port, 0, 65535),
+        own_preset(parameters) if parameters else PRESETS[0],
+        read_whole_number("The seed", seed or 1, 0),
+        browser,
+        lambda address: print(f"The lab is at {address} (Ctrl-C stops it)", flush=True),
+    )

@@ -1,0 +1,99 @@
+"""Cooperation and diversity over the recent past, with the moments at which something was changed."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+
+from markupsafe import Markup
+from matplotlib.ticker import MaxNLocator
+
+from ...plots.colours import BLACK, BLUE, GREEN
+from ..history import RECENT_ROWS, Row
+from ..record import Record
+from ..wording import compact
+from .markup import across, canvas, key, label, panel, stretched, tag, up
+
+_UNITS = 1000  # of a path, along each axis
+_LONGEST_EVENT = 28
+#: The share of the width that an event's text needs.
+_EVENT_WIDTH = 0.22
+
+
+class _Window:
+    """The rows on show, and the generations that the axis spans."""
+
+    def __init__(self, record: Record, speed: int) -> None:
+        rows = record.history.rows[-RECENT_ROWS:]
+        # After slowing down, zoom in: beside earlier long steps, the new ones would be invisible.
+        first = bisect_left(rows, record.generation - RECENT_ROWS * speed, key=lambda row: row.generation)
+        self.rows: list[Row] = rows[max(min(first, len(rows) - 2), 0) :]
+        self.start = self.rows[0].generation
+        self.length = max(record.generation - self.start, 10)
+        self._xs = [round(_UNITS * self.place(row.generation)) for row in self.rows]
+
+    def place(self, generation: int) -> float:
+        return (generation - self.start) / self.length
+
+    def line(self, values: Sequence[float], top: float, colour: str, style: str) -> Markup:
+        points = zip(self._xs, values, strict=True)
+        path = " ".join(f"{x},{round(_UNITS * (1 - y / top))}" for x, y in points if not math.isnan(y))
+        return tag("path", d=f"M{path}" if path else "", stroke=colour, class_=style)
+
+
+def cooperation_chart(record: Record, speed: int) -> Markup:
+    window = _Window(record, speed)
+    steps = [row.step_cooperation if row.generations else row.cooperation for row in window.rows]
+    lines = window.line(steps, 1, BLUE, "series"), window.line([r.running_mean for r in window.rows], 1, BLACK, "mean")
+    legend = key("line", BLUE, "each frame"), key("line", BLACK, "mean since the last change")
+    return panel("chart cooperation", "Cooperation", legend, _plot(window, "share of moves that are C", 1, lines))
+
+
+def diversity_chart(record: Record, speed: int) -> Markup:
+    window = _Window(record, speed)
+    distinct = [row.distinct_strategies for row in window.rows]
+    top = next(top for power in range(9) for step in (4, 10, 20) if (top := step * 10**power) >= max(distinct))
+    legend = [key("line", GREEN, f"{len(record.counts):,} now")]
+    lines = [window.line(distinct, top, GREEN, "series")]
+    return panel("chart diversity", "Diversity", legend, _plot(window, "distinct strategies", top, lines))
+
+
+def _plot(window: _Window, quantity: str, top: float, lines: Sequence[Markup]) -> Markup:
+    marks = []
+    for share in (0, 0.5, 1):
+        marks.append(tag("line", x2="100%", y1=up(share), y2=up(share), class_="grid" if share else "frame"))
+        marks.append(label(compact(share * top), 0, share, dx=-7, dy=4, style="end tick"))
+    picture = canvas(
+        f"The {quantity} over time",
+        *marks,
+        *_generations(window),
+        label("generation", 0.5, 0, dy=33),
+        stretched(_UNITS, _UNITS, *lines),
+        *_events(window),
+    )
+    return tag("div", tag("div", quantity, class_="side-label"), picture, class_="box")
+
+
+def _generations(window: _Window) -> Iterator[Markup]:
+    end = window.start + window.length
+    # Close together, far into a run, ticks need all their digits, and so there is room for fewer.
+    zoomed = end > 100 * window.length
+    locator = MaxNLocator(2 if zoomed else 6, steps=[1, 2, 5, 10], integer=True)
+    step = int(locator.tick_values(0, window.length)[1])
+    for tick in range(math.ceil(window.start / step) * step, end + 1, step):
+        yield label(f"{tick:,}" if zoomed else compact(tick, 4), window.place(tick), 0, dy=16, style="middle tick")
+
+
+def _events(window: _Window) -> Iterator[Markup]:
+    """Mark every event, and name the last of those that crowd together, as a dragged slider's do."""
+    named_at, lines = math.inf, set()
+    for row in reversed(window.rows[1:]):
+        if row.event:
+            x = window.place(row.generation - row.generations)
+            if round(x, 2) not in lines:
+                lines.add(round(x, 2))
+                yield tag("line", x1=across(x), x2=across(x), y2="100%", class_="event")
+            centre = min(max(x, _EVENT_WIDTH / 3), 1 - _EVENT_WIDTH / 3)
+            if named_at - centre > _EVENT_WIDTH:
+                named_at = centre
+                text = row.event if len(row.event) <= _LONGEST_EVENT else row.event[: _LONGEST_EVENT - 1] + "…"
+                yield label(text, centre, 1, dy=-5, style="middle event-name")

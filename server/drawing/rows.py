@@ -1,0 +1,88 @@
+"""The commonest strategies as rows of coloured entries, with their names and shares."""
+
+from collections.abc import Sequence
+from itertools import groupby, product
+
+from markupsafe import Markup
+
+from ...agents.kinds import Counting, Reactive, ReactiveN
+from ...agents.strategy import Strategy, lifted_table, memory_of
+from ...plots.colours import COOPERATION_SCALE
+from ..record import Record
+from ..wording import brief, known_as
+from .markup import across, cooperation_colour, panel, ramp, tag
+
+_MOST_ROWS = 10
+#: Up to this many entries have room for their numbers.
+_MOST_NUMBERS = 8
+
+#: Lines of headings: each has a caption, and a text over every entry.
+Headings = list[tuple[str, list[str]]]
+
+
+def rows_picture(record: Record) -> Markup:
+    size, with_opening = len(record.players), record.parameters.game_ends
+    shown = record.counts.most_common(_MOST_ROWS)
+    if record.members:  # a set's rows keep their order, so that the eye can follow one
+        order = {member: place for place, member in enumerate(record.members)}
+        if len(record.counts.keys() | order.keys()) <= _MOST_ROWS:
+            shown += [(member, 0) for member in order if member not in record.counts]
+            shown.sort(key=lambda row: order.get(row[0], len(order)))
+    headings, entries = _columns([strategy for strategy, _ in shown])
+    lines = [_heading(caption, texts, with_opening, line == 0) for line, (caption, texts) in enumerate(headings)]
+    for (strategy, count), chances in zip(shown, entries, strict=True):
+        name = known_as(strategy, with_opening)
+        opening = [_cells([strategy.opening], "opening")] if with_opening else []
+        label = tag("div", name or "–", class_="name", title=brief(strategy))
+        lines.append(tag("div", label, *opening, _cells(chances, "entries"), _share(count / size), class_="line"))
+    if others := len(record.counts.keys() - {strategy for strategy, _ in shown}):
+        rest = _share(1 - sum(count for _, count in shown) / size)
+        lines.append(tag("div", tag("div", f"{others:,} more", class_="entries rest"), rest, class_="line"))
+    legend = [ramp("chance to cooperate: 0", COOPERATION_SCALE, "1")]
+    note = tag("p", "Each pair of letters is a round: own move, then the other’s.", class_="hint")
+    pairs = [note] if headings[0][0] == "last round" else []
+    return panel("rows", "Commonest strategies", legend, tag("div", *lines, class_="lines"), *pairs)
+
+
+def _columns(strategies: Sequence[Strategy]) -> tuple[Headings, list[Sequence[float]]]:
+    """Return the headings and each strategy's entries: its genes if all have the same ones, or else its table."""
+    genes = [getattr(strategy, "probabilities", ()) for strategy in strategies]
+    kind, length = type(strategies[0]), len(genes[0])
+    if all(type(strategy) is kind for strategy in strategies) and all(len(own) == length for own in genes):
+        if kind is Counting:
+            return [(f"Ds in last {length - 1}", [str(defections) for defections in range(length)])], [*genes]
+        if kind in (Reactive, ReactiveN):
+            moves = ["".join(past) for past in product("CD", repeat=length.bit_length() - 1)]
+            return [("other’s moves" if length > 2 else "other’s move", moves)], [*genes]
+    length = max(4, *(len(strategy.table) for strategy in strategies))
+    pasts = list(product(("CC", "CD", "DC", "DD"), repeat=memory_of(length)))
+    # A third line of 64 headings would be too small to read; it goes on in the same order.
+    captions = ("last round", "round before")[: memory_of(length)]
+    headings = [(caption, [past[age] for past in pasts]) for age, caption in enumerate(captions)]
+    return headings, [lifted_table(strategy, length).tolist() for strategy in strategies]
+
+
+def _heading(caption: str, texts: list[str], with_opening: bool, first: bool) -> Markup:
+    cells = tag("div", *(tag("span", text) for text, _ in groupby(texts)), class_="entries")
+    opening = [tag("div", "opening" if first else "", class_="opening")] if with_opening else []
+    share = tag("div", "share" if first else "", class_="share")
+    return tag("div", tag("div", caption, class_="name"), *opening, cells, share, class_="line heading")
+
+
+def _cells(chances: Sequence[float], style: str) -> Markup:
+    if len(chances) > _MOST_NUMBERS:  # one element with bands of colour is much quicker to draw than 64
+        width = 1 / len(chances)
+        bands = (f"{cooperation_colour(c)} 0 {across((place + 1) * width)}" for place, c in enumerate(chances))
+        return tag("div", class_=f"{style} bands", style=f"--bands:linear-gradient(90deg,{','.join(bands)})")
+    return tag("div", *map(_cell, chances), class_=style)
+
+
+def _cell(chance: float) -> Markup:
+    ink = "white" if chance > 0.85 or chance < 0.1 else "black"
+    text = f"{chance:.0f}" if chance in (0, 1) else f"{chance:.2f}"
+    return tag("span", text, style=f"background:{cooperation_colour(chance)};color:{ink}")
+
+
+def _share(share: float) -> Markup:
+    text = "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+    return tag("div", tag("span", tag("i", style=f"width:{across(share)}"), class_="bar"), text, class_="share")

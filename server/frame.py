@@ -1,0 +1,53 @@
+"""All that the page shows at one moment. It is made whole by the lab's thread, so the page never reads a model."""
+
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from .controls import Control, controls
+from .drawing.charts import cooperation_chart, diversity_chart
+from .drawing.markup import tag
+from .drawing.strategies import strategies_picture
+from .drawing.tiles import players_picture
+from .export import python_call
+from .lab import Lab
+from .presets import Preset
+from .wording import compact, rate
+
+
+class Frame(NamedTuple):
+    preset: Preset
+    controls: dict[str, Control]
+    readings: Markup
+    strategies: Markup
+    players: Markup
+    cooperation: Markup
+    diversity: Markup
+    invasion: str
+    python_call: str
+
+
+def draw(lab: Lab, selected: int | None, generations_per_second: float) -> Frame:
+    record, invasion = lab.record, lab.invasion
+    since = f" since {compact(record.changed_at)}" if record.changed_at else " cooperation"
+    readings = (
+        _reading("generation", "Generation", f"{record.generation:,}"),
+        _reading("cooperation", "Cooperation now", rate(record.cooperation)),
+        _reading("mean", f"Mean{since}", rate(record.running_mean)),
+        _reading("pace", "Generations a second", compact(generations_per_second, 2) if generations_per_second else "–"),
+    )
+    return Frame(
+        lab.preset,
+        controls(lab),
+        tag("dl", *readings, class_="readings"),
+        strategies_picture(record),
+        players_picture(record, selected, invasion.strategy if invasion else None),
+        cooperation_chart(record, lab.speed),
+        diversity_chart(record, lab.speed),
+        invasion.report(record) if invasion else "",
+        python_call(lab),
+    )
+
+
+def _reading(name: str, label: str, value: str) -> Markup:
+    return tag("div", tag("dt", label), tag("dd", value, id=name))

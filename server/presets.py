@@ -1,0 +1,75 @@
+"""Ways to start the lab: the paper's points, one at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+_THREE_STRATEGIES = "ALLD, GTFT(0.1), ALLC"
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    #: What to watch.
+    story: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    #: Generations a frame.
+    speed: int = 1000
+    #: The strategy that all players start with; without one they are drawn from the space.
+    initial: str = ""
+
+
+PRESETS = (
+    Preset(
+        "Rare mutations",
+        "With little mutation the population sits with the defectors, along the bottom of the square, and "
+        "cooperation never lasts. Now raise the mutation rate u to 0.02.",
+        {"cost": 0.6, "mutation_rate": 1e-4},
+        speed=10_000,
+        initial="ALLD",
+    ),
+    Preset(
+        "The hump",
+        "With two mutants a generation, a diverse crowd of cooperators takes over near GTFT, on the right edge "
+        "of the square, and soon recovers from each collapse.",
+        {"cost": 0.6, "mutation_rate": 0.02},
+        speed=3000,
+        initial="ALLD",
+    ),
+    Preset(
+        "The valley",
+        "Too much mutation: exploiting the many random mutants pays, so even a population that starts as GTFT "
+        "falls to ALLD. At u = 1, chance alone gives ½.",
+        {"cost": 0.6, "mutation_rate": 0.15},
+        speed=10,
+        initial="GTFT(0.3)",
+    ),
+    Preset(
+        "Three strategies",
+        "A steady trickle of ALLD mutants keeps ALLC rare, and so protects GTFT. Lower u to 0.001: ALLC drifts "
+        "in, and ALLD follows and stays.",
+        {"strategy_space": _THREE_STRATEGIES, "cost": 0.7, "mutation_rate": 0.05},
+        speed=300,
+        initial="GTFT(0.1)",
+    ),
+    Preset(
+        "Phenotypic noise",
+        "Mutations are rare, but players sometimes act at random, and that variety also keeps GTFT in place for "
+        "long spells. Set the noise μ to 0, and ALLD rules.",
+        {"strategy_space": _THREE_STRATEGIES, "cost": 0.6, "mutation_rate": 0.001, "phenotypic_noise": 0.03},
+        speed=100_000,
+        initial="ALLD",
+    ),
+    Preset(
+        "Memory-2",
+        "Among the 65,536 pure memory-2 strategies, cooperators take over too. The winners cooperate after two "
+        "rounds of mutual cooperation (first column), and make up after an error.",
+        {"strategy_space": "pure-memory-2", "cost": 0.5, "mutation_rate": 0.01, "error_rate": 0.001},
+        speed=300,
+    ),
+)
+
+
+def own_preset(parameters: Mapping[str, Any]) -> Preset:
+    story = "Your own settings. See what the mutation rate u does here, or whether a strategy can invade."
+    return Preset("Your settings", story, parameters, speed=100)

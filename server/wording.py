@@ -1,0 +1,69 @@
+"""Numbers, settings and strategies, in the few characters that the page has room for."""
+
+import math
+import re
+from functools import cache
+
+import numpy as np
+
+from ..agents.arrays import Floats
+from ..agents.kinds import BUILT_IN_KINDS
+from ..agents.named import NAMED, name_of
+from ..agents.strategy import MAX_MEMORY, Strategy, lifted_table
+from ..agents.text import format_number
+from ..model.parameters import SPECS
+
+#: A strategy is "near" a classic if no entry differs by more than this.
+_NEAR = 0.1
+
+
+def value_text(value: object) -> str:
+    """Return what a control shows for a plain value. It reads back as exactly that value."""
+    return "" if value is None else format_number(value) if isinstance(value, float) else str(value)
+
+
+def setting(name: str, value: object) -> str:
+    """Return "u = 0.01": a label that ends in a single letter is called by it."""
+    symbol = SPECS[name].label.split()[-1]
+    return f"{symbol if len(symbol) == 1 else name} = {value_text(value)}"
+
+
+def rate(value: float) -> str:
+    return "–" if math.isnan(value) else f"{value:.2f}"
+
+
+def compact(number: float, digits: int = 3) -> str:
+    """Return 950, 12.5k, 3M or 1.2G."""
+    number = float(f"{number:.{digits}g}")
+    thousands = min(int(math.log10(max(number, 1))) // 3, 4)
+    return f"{number / 1000**thousands:.{max(digits, 3)}g}{['', 'k', 'M', 'G', 'T'][thousands]}"
+
+
+def brief(strategy: Strategy) -> str:
+    """Return the strategy's text with its long numbers cut to three digits."""
+    return re.sub(r"\d+\.\d{4,}(e-\d+)?", lambda number: _rounded(float(number[0])), str(strategy))
+
+
+def _rounded(number: float) -> str:
+    # How far a chance is from 1 matters as much as how far it is from 0, so 0.9996 must not read as 1.
+    nines = int(-math.log10(1 - number)) if 0.99 < number < 1 else 1
+    return f"{number:.{nines + 2}g}"
+
+
+def known_as(strategy: Strategy, with_opening: bool) -> str:
+    """Return a user's own name for the strategy, or that of a classic that plays (almost) like it, or nothing."""
+    if type(strategy) not in BUILT_IN_KINDS or name_of(strategy):
+        return brief(strategy)
+    differences = abs(_classics() - _behaviour(strategy))
+    distances = (differences if with_opening else differences[:, :-1]).max(axis=1)
+    name = list(NAMED)[distances.argmin()]
+    return name if distances.min() == 0 else f"≈ {name}" if distances.min() <= _NEAR else ""
+
+
+def _behaviour(strategy: Strategy) -> Floats:
+    return np.append(lifted_table(strategy, 4**MAX_MEMORY), strategy.opening)
+
+
+@cache
+def _classics() -> Floats:
+    return np.array([_behaviour(classic) for classic in NAMED.values()])
