@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from . import exact, examine, run, serve
+from . import demo, exact, examine, figure, run, serve, sweep
 from .errors import report
 
 app = typer.Typer(
@@ -20,9 +20,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(demo.demo)
 app.command()(run.run)
 app.command()(exact.exact)
+app.command()(sweep.sweep)
 app.command()(examine.examine)
+app.command()(figure.figure)
 app.command()(serve.serve)
 
 

@@ -1,0 +1,63 @@
+"""The exact distribution over a population's compositions: the table and the simplexes of two figures."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+
+from ...model.exact import stationary
+from ...plots.simplex import plot_simplex
+from ..cells import Cell
+from .declaration import Run, select, tabulate
+from .effort import Effort
+from .grids import powers_of_ten
+
+#: From u = 1 down, in steps of 10^−0.4.
+SIMPLEX_RATES = tuple(reversed(powers_of_ten(-2.8, 2.5)))
+_COUNTS = ["first", "second", "third"]
+#: Rarer compositions are left out of the table, and are white in the picture.
+_FLOOR = 1e-5
+
+
+def simplex_cells(effort: Effort, space: str) -> list[Cell]:
+    return effort.cells(strategy_space=space, cost=0.7, mutation_rate=effort.grid(SIMPLEX_RATES, SIMPLEX_RATES))
+
+
+def with_compositions(cells: list[Cell], run: Run) -> pd.DataFrame:
+    """Return a row for each cell, and then one for each composition at the rates that have a simplex."""
+    table, parts = tabulate(cells, run), []
+    for row, cell in enumerate(cells):
+        if (rate := table.at[row, "mutation_rate"]) in SIMPLEX_RATES:
+            result = stationary(**cell.parameters.as_dict())
+            table.at[row, "mean_share_of_first"] = result.frequencies[0]
+            kept = result.distribution >= _FLOOR
+            counts = pd.DataFrame(result.compositions[kept], columns=pd.Index(_COUNTS))
+            parts.append(counts.assign(mutation_rate=rate, share_of_time=result.distribution[kept]))
+    return pd.concat([table, *parts], ignore_index=True)
+
+
+def points_of(table: pd.DataFrame) -> pd.DataFrame:
+    return table.dropna(subset="cooperation")
+
+
+def draw_simplexes(
+    figure: Figure, where: SubplotSpec, table: pd.DataFrame, names: Sequence[str]
+) -> tuple[list[Axes], list[str]]:
+    """Draw a simplex for each rate in two rows, and return them with their titles."""
+    grid, axes, titles = where.subgridspec(2, len(SIMPLEX_RATES) // 2), [], []
+    for rate in (rate for rate in SIMPLEX_RATES if rate in set(table.dropna(subset="first")["mutation_rate"])):
+        rows = select(table, mutation_rate=rate)
+        states = rows.dropna(subset="first")
+        axes.append(figure.add_subplot(grid[len(axes)]))
+        counts, shares = states[_COUNTS].to_numpy(int), np.asarray(states["share_of_time"], float)
+        simplex = plot_simplex(counts, shares, names, ax=axes[-1], floor=_FLOOR, colour_bar=False)
+        exponent = f"{math.log10(rate):.1f}".removesuffix(".0")
+        titles.append(f"u = $10^{{{exponent}}}$,  C = {points_of(rows)['cooperation'].iloc[0]:.2f}")
+        if len(axes) == 1:
+            colours = simplex.collections[0]
+    figure.colorbar(colours, ax=axes, label="Share of time in a composition", shrink=0.7)
+    return axes, titles

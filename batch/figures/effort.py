@@ -1,0 +1,83 @@
+"""How fine the figures' grids are, and how long each point runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, TypeVar
+
+from ...model.parameters import Parameters
+from ...model.run_length import RunLength
+from ..cells import Cell
+
+T = TypeVar("T")
+
+#: Nanoseconds to solve one pair of strategies. Like every time here, it is rough and only shares out the work.
+_PAIR_TIME = {"reactive": 0.4, "memory-1": 13.0, "pure-memory-2": 120.0}
+#: From this mutation rate up, a population forgets its past within a few generations.
+_FORGETFUL = 0.3
+
+
+@dataclass(frozen=True)
+class Effort:
+    fine: bool
+    #: A point stops at this half-width, or when its allowance of time is spent. None means the paper's run lengths.
+    precision: float | None
+    #: Scales every point's allowance.
+    patience: float = 1.0
+
+    def grid(self, coarse: Sequence[T], fine: Sequence[T]) -> Sequence[T]:
+        return fine if self.fine else coarse
+
+    def cells(self, **axes: Any) -> list[Cell]:
+        """Return a cell for each combination of parameters. A `mutation_rate` of 0 stands for the limit u → 0."""
+        lists = [value if isinstance(value, list | tuple) else [value] for value in axes.values()]
+        return [self._cell(dict(zip(axes, values, strict=True))) for values in product(*lists)]
+
+    def length(self, parameters: Parameters) -> RunLength:
+        """Return a length that depends on the parameters alone, so figures share cells and machines agree."""
+        if self.precision is None:
+            return RunLength.read(generations=_paper_generations(parameters))
+        generations = self.patience * _allowance(parameters) * 1e9 / _generation_time(parameters)
+        if parameters.mutation_rate >= _FORGETFUL:
+            generations = min(generations, 1024 / parameters.mutation_rate**3)
+        return RunLength.read(precision=self.precision, max_generations=float(f"{generations:.2g}"))
+
+    def _cell(self, values: dict[str, Any]) -> Cell:
+        if values["mutation_rate"] == 0:
+            del values["mutation_rate"]
+            values["update_rule"] = "rare-mutation"
+        parameters = Parameters(**values)
+        if parameters.finite_space is None:
+            return Cell(parameters, self.length(parameters))
+        return Cell(Parameters(**{"update_rule": "moran"} | values), None)
+
+
+EFFORTS = {
+    "quick": Effort(fine=False, precision=0.05, patience=0.14),
+    "standard": Effort(fine=True, precision=0.02),
+    "paper": Effort(fine=True, precision=None),
+}
+
+
+def _paper_generations(parameters: Parameters) -> int:
+    if parameters.strategy_space == "pure-memory-2":
+        return 35 * 10**8
+    return 3 * 10**9 if parameters.phenotypic_noise > 0 else 10**9
+
+
+def _allowance(parameters: Parameters) -> float:
+    """Return the seconds that a point may take. The reactive curves at N = 100 are the paper's core, and get most."""
+    if parameters.strategy_space == "pure-memory-2":
+        return 5
+    if parameters.strategy_space == "memory-1" or parameters.phenotypic_noise > 0:
+        return 10
+    return 30 if parameters.population_size == 100 else 15
+
+
+def _generation_time(parameters: Parameters) -> float:
+    """Return the nanoseconds that one generation takes: a fit to the compiled engine."""
+    pair, mutants = _PAIR_TIME[str(parameters.strategy_space)], parameters.mutants_per_generation
+    if parameters.update_rule == "rare-mutation":
+        return 25 + 3 * pair
+    strategies_present = min(2 * mutants + 7, parameters.population_size)
+    return 150 * mutants**0.78 + pair * mutants * strategies_present

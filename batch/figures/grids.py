@@ -1,0 +1,43 @@
+"""Values that several figures use. Only equal values share a cell, so they are written once."""
+
+from collections.abc import Sequence
+
+from ...agents.space_parsing import read_space, space_text
+from .effort import Effort
+
+#: As a `mutation_rate`, the limit u → 0.
+RARE = 0.0
+
+
+def space_name(text: str) -> str:
+    """Return a strategy space as tables spell it."""
+    return space_text(read_space("strategy_space", text))
+
+
+REDUCED_SET = space_name("alld, gtft(0.1), allc")
+
+_COARSE_RATES = (1e-4, 1e-3, 0.01, 0.03, 0.05, 0.1, 0.2, 0.5, 1.0)
+_FINE_RATES = (1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
+
+
+def rates(effort: Effort, lowest: float = 0, highest: float = 1) -> Sequence[float]:
+    """Return mutation rates or noises for simulations, closest where the hump drops into the valley."""
+    return effort.grid(*([u for u in grid if lowest <= u <= highest] for grid in (_COARSE_RATES, _FINE_RATES)))
+
+
+def exact_rates(effort: Effort) -> Sequence[float]:
+    return effort.grid(powers_of_ten(-4, 5), powers_of_ten(-4, 10))
+
+
+def costs(effort: Effort) -> Sequence[float]:
+    return effort.grid((0.2, 0.5, 0.6, 0.7, 0.8, 0.9), (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9))
+
+
+def bar_costs(effort: Effort) -> Sequence[float]:
+    """Return the costs that make b/c run from 1.1 to 5."""
+    return effort.grid((0.9, 0.7, 0.6, 0.5, 0.2), (0.9, 0.8, 0.7, 0.6, 0.5, 0.3, 0.2))
+
+
+def powers_of_ten(lowest: float, per_decade: float) -> list[float]:
+    """Return rates from 10**lowest to 1, rounded so that they are the same on every machine."""
+    return [float(f"{10 ** (step / per_decade):.6g}") for step in range(round(lowest * per_decade), 1)]

@@ -1,0 +1,63 @@
+"""Panels, titles and legends, the same in every figure."""
+
+from collections.abc import Sequence
+from string import ascii_lowercase
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...plots.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from ...plots.style import new_figure
+from ...plots.sweeps import plot_curve
+
+_SYMBOLS = {"cost": "c", "population_size": "N", "mutation_rate": "u", "generosity": "q"}
+#: A value keeps its colour from figure to figure.
+_COLOURS: dict[str, dict[Any, str]] = {
+    "cost": {0.1: BLACK, 0.2: BLACK, 0.3: GREY, 0.4: SKY, 0.5: BLUE, 0.6: GREEN, 0.7: ORANGE, 0.8: VERMILION, 0.9: PURPLE},
+    "population_size": {20: ORANGE, 50: GREEN, 100: BLUE, 200: VERMILION, 1000: BLACK},
+    "mutation_rate": {0: BLACK, 1e-4: BLUE, 1e-3: VERMILION},
+    "generosity": {0.1: BLUE, 0.2: SKY, 0.25: GREEN, 0.3: ORANGE, 0.4: VERMILION},
+}  # fmt: skip
+_DASHED = {("cost", 0.1)}
+
+
+def panels(rows: int, columns: int, title: str, width: float = 4.3, height: float = 3.3) -> tuple[Figure, list[Axes]]:
+    figure = titled_figure(title, columns * width + 1.3, rows * height + 0.4)
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def titled_figure(title: str, width: float, height: float) -> Figure:
+    figure = new_figure(width, height)
+    figure.suptitle(title, fontweight="bold")
+    return figure
+
+
+def setting(column: str, value: Any) -> str:
+    return "u → 0" if (column, value) == ("mutation_rate", 0) else f"{_SYMBOLS[column]} = {value:g}"
+
+
+def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
+    for level, rows in table.groupby(by):
+        dashes = "--" if (by, level) in _DASHED else "-"
+        markers = {} if rows["generations"].any() else {"marker": ""}
+        plot_curve(rows, x, ax=ax, label=setting(by, level), colour=_COLOURS[by][level], linestyle=dashes, **markers)
+
+
+def letter(axes: Sequence[Axes], titles: Sequence[str]) -> None:
+    for ax, mark, title in zip(axes, ascii_lowercase, titles, strict=False):
+        ax.set_title(rf"$\bf{{{mark}}}$   {title}", loc="left", fontsize="medium")
+
+
+def legend_beside(*axes: Axes) -> None:
+    """Replace the legends of `axes` by one to the right of the last, where it can cover no data."""
+    entries = {}
+    for ax in axes:
+        if (legend := ax.get_legend()) is not None:
+            entries |= dict(zip((text.get_text() for text in legend.get_texts()), legend.legend_handles, strict=True))
+            legend.remove()
+    labels = sorted(entries, key=lambda label: label == "not converged")
+    axes[-1].legend(
+        [entries[label] for label in labels], labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+    )

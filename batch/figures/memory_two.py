@@ -1,0 +1,85 @@
+"""Pure memory-2 strategies: a map of cooperation over the cost and the mutation rate."""
+
+import math
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ...plots.sweeps import plot_heat_map
+from ..cells import Cell
+from .declaration import Claim, Declaration, select
+from .effort import Effort
+from .grids import powers_of_ten
+from .layout import panels
+from .shapes import MUCH, Curve, best_rate, curve
+from .verdicts import NO_DATA, Finding, Verdict, between, decide, every, some
+
+_COSTS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)
+
+
+def _cells(effort: Effort) -> list[Cell]:
+    return effort.cells(
+        strategy_space="pure-memory-2",
+        error_rate=0.001,
+        cost=effort.grid(_COSTS, _COSTS),
+        mutation_rate=effort.grid(powers_of_ten(-3.6, 2.5), powers_of_ten(-3.6, 5)),
+    )
+
+
+def _draw(table: pd.DataFrame) -> Figure:
+    figure, (ax,) = panels(1, 1, "Pure memory-2 strategies, ε = 0.001, N = 100", width=5.4, height=5.2)
+    exponents = [round(math.log10(rate), 1) for rate in table["mutation_rate"]]
+    plot_heat_map(table.assign(exponent=exponents), "cost", "exponent", ax=ax)
+    ax.set_ylabel("Mutation rate, log₁₀ u")
+    return figure
+
+
+def _only_in_the_middle(points: Curve) -> Finding:
+    """Is C above ½ at some rate, but below it at the lowest rate and at some higher one?"""
+    if len(points) < 3:
+        return NO_DATA
+    lowest, *others = points
+    verdict = some(
+        every([between(points[lowest], high=MUCH), between(points[top], low=MUCH), between(points[valley], high=MUCH)])
+        for top in others
+        for valley in others
+        if top < valley < 1
+    ).verdict
+    top = best_rate(points) or lowest
+    valley = min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
+    evidence = ", ".join(f"{points[rate]} at {rate:.2g}" for rate in dict.fromkeys((lowest, top, valley)))
+    return decide(verdict == Verdict.HOLDS, verdict != Verdict.FAILS, evidence)
+
+
+def _needs_middling_rate(table: pd.DataFrame) -> Finding:
+    middling = [cost for cost in _COSTS[1:-1] if cost in set(table["cost"])]
+    return some(_only_in_the_middle(curve(select(table, cost=cost))).about(f"c = {cost}") for cost in middling)
+
+
+def _cheap_needs_no_mutation(table: pd.DataFrame) -> Finding:
+    points = curve(select(table, cost=_COSTS[0]))
+    return between(points[min(points)], low=MUCH) if points else NO_DATA
+
+
+def _dear_never_cooperates(table: pd.DataFrame) -> Finding:
+    points = {rate: point for rate, point in curve(select(table, cost=_COSTS[-1])).items() if rate < 1}
+    if not points:
+        return NO_DATA
+    rate = max(points, key=lambda rate: (points[rate].low > MUCH, points[rate].high))
+    return between(points[rate], high=MUCH).about(f"highest at u = {rate:.2g}")
+
+
+MEMORY_TWO = Declaration(
+    "memory-2",
+    "Pure memory-2 strategies: a map of cooperation over the cost and the mutation rate",
+    _cells,
+    _draw,
+    [
+        Claim(
+            "At some middling cost, C ≥ ½ at a middling u, but not at the lowest u or in a valley above",
+            _needs_middling_rate,
+        ),
+        Claim("At c = 0.05, C ≥ ½ even at the lowest u", _cheap_needs_no_mutation),
+        Claim("At c = 0.95, C ≤ ½ at every u below 1", _dear_never_cooperates),
+    ],
+)

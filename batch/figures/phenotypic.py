@@ -1,0 +1,111 @@
+"""Phenotypic noise in place of mutation, for reactive strategies and the reduced set."""
+
+from functools import partial
+from itertools import product
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ...plots.colours import GREY
+from ...plots.sweeps import plot_curve
+from ..cells import Cell
+from .declaration import Claim, Declaration, select
+from .effort import Effort
+from .grids import RARE, REDUCED_SET, exact_rates, rates
+from .layout import curves, legend_beside, letter, panels, setting
+from .shapes import MUCH, Curve, best_rate, curve, valley_and_hump
+from .verdicts import NO_DATA, Finding, between, decide, every
+
+_NAMES = {"reactive": "Reactive", REDUCED_SET: "ALLD, GTFT(0.1), ALLC"}
+_RATES = {"reactive": (RARE, 1e-3), REDUCED_SET: (RARE, 1e-4, 1e-3)}
+_COSTS = (0.6, 0.7)
+_PANELS = list(product(_NAMES, _COSTS))
+
+
+def _cells(effort: Effort) -> list[Cell]:
+    cells = []
+    for space, grid in (("reactive", rates(effort, 1e-3)), (REDUCED_SET, exact_rates(effort))):
+        cells += effort.cells(strategy_space=space, cost=_COSTS, mutation_rate=_RATES[space], phenotypic_noise=grid)
+        cells += effort.cells(strategy_space=space, cost=_COSTS, mutation_rate=grid)  # the hump to compare with
+    return cells
+
+
+def _draw(table: pd.DataFrame) -> Figure:
+    figure, axes = panels(2, 2, "Phenotypic noise in place of mutation, N = 100", width=4.5)
+    for ax, (space, cost) in zip(axes, _PANELS, strict=True):
+        rows = select(table, strategy_space=space, cost=cost)
+        genetic = select(rows, phenotypic_noise=0)
+        plot_curve(genetic, "mutation_rate", ax=ax, label="μ = 0, against u", colour=GREY, linestyle=":", marker="")
+        curves(ax, rows.loc[rows["phenotypic_noise"] > 0], "phenotypic_noise", by="mutation_rate")
+    letter(axes, [f"{_NAMES[space]}, c = {cost}" for space, cost in _PANELS])
+    legend_beside(*axes[:2])
+    legend_beside(*axes[2:])
+    return figure
+
+
+def _against_noise(table: pd.DataFrame, space: str, cost: float, rate: float) -> Curve:
+    return curve(select(table, strategy_space=space, cost=cost, mutation_rate=rate), "phenotypic_noise")
+
+
+def _valley_and_hump(table: pd.DataFrame, space: str, cost: float) -> Finding:
+    return every(
+        valley_and_hump(_against_noise(table, space, cost, rate)).about(setting("mutation_rate", rate))
+        for rate in _RATES[space]
+    )
+
+
+def _lower(noisy: Curve, genetic: Curve) -> Finding:
+    """Is the top of one hump below the other's? Each top lies between its points' highest low and highest high."""
+    if (top := best_rate(genetic)) is None or len(noisy) < 2:
+        return NO_DATA
+    ours, theirs = _before_the_valley(noisy), _before_the_valley(genetic)
+    surely = max(point.high for point in ours) < max(point.low for point in theirs)
+    possibly = max(point.low for point in ours) < max(point.high for point in theirs)
+    return decide(surely, possibly, f"{max(ours, key=lambda point: point.mean)} against {genetic[top]}")
+
+
+def _before_the_valley(points: Curve) -> list:
+    top = best_rate(points) or 0
+    valley = min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
+    return [point for rate, point in points.items() if rate <= valley]
+
+
+def _lower_than_genetic(table: pd.DataFrame, space: str, cost: float) -> Finding:
+    genetic = curve(select(table, strategy_space=space, cost=cost, phenotypic_noise=0))
+    return every(
+        _lower(_against_noise(table, space, cost, rate), genetic).about(setting("mutation_rate", rate))
+        for rate in _RATES[space]
+    )
+
+
+def _never_above_half(table: pd.DataFrame, rate: float) -> Finding:
+    points = {noise: point for noise, point in _against_noise(table, REDUCED_SET, 0.7, rate).items() if noise < 1}
+    if not points:
+        return NO_DATA
+    noise = max(points, key=lambda noise: points[noise].mean)
+    return between(points[noise], high=MUCH).about(f"highest below μ = 1, at {noise:.2g}")
+
+
+PHENOTYPIC = Declaration(
+    "phenotypic",
+    "Reactive strategies and the reduced set: cooperation against phenotypic noise",
+    _cells,
+    _draw,
+    [
+        *(
+            Claim(f"{_NAMES[space]}, c = {cost}: {text}", partial(check, space=space, cost=cost))
+            for space, cost in _PANELS
+            for text, check in (
+                ("a valley and a hump against μ", _valley_and_hump),
+                ("the hump is lower than that against u", _lower_than_genetic),
+            )
+        ),
+        *(
+            Claim(
+                f"{_NAMES[REDUCED_SET]}, c = 0.7, {setting('mutation_rate', rate)}: noise never lifts C above ½",
+                partial(_never_above_half, rate=rate),
+            )
+            for rate in _RATES[REDUCED_SET]
+        ),
+    ],
+)

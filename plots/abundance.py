@@ -1,0 +1,69 @@
+"""Where in the square of reactive strategies a population spends its time.
+
+`shares[i, j]` is the share of time in the i-th bin of p and the j-th bin of q, as `numpy.histogram2d(p, q)` lays it out.
+"""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from numpy.typing import ArrayLike
+
+from ..agents.arrays import Floats
+from .style import ABUNDANCE_MAP, COOPERATION_MAP, new_figure
+
+_TICKS = (0, 0.5, 1)
+
+
+def plot_abundance(shares: ArrayLike, *, ax: Axes | None = None, floor: float = 1e-5, colour_bar: bool = True) -> Axes:
+    """Draw `shares` as a heat map, on a logarithmic scale from `floor` to 1."""
+    grid = _read(shares)
+    if not 0 < floor < 1:
+        raise ValueError(f"floor must be between 0 and 1, not {floor}.")
+    ax = new_figure().add_subplot() if ax is None else ax
+    edges = (np.linspace(0, 1, bins + 1) for bins in grid.shape)
+    mesh = ax.pcolormesh(*edges, np.maximum(grid, floor).T, cmap=ABUNDANCE_MAP, norm=LogNorm(floor, 1))
+    if colour_bar:
+        ax.figure.colorbar(mesh, cax=ax.inset_axes((1.05, 0, 0.05, 1)), label="Share of time")
+    ax.set(xlabel="p, after cooperation", ylabel="q, after defection", xticks=_TICKS, yticks=_TICKS, aspect="equal")
+    return ax
+
+
+def plot_abundance_bars(shares: ArrayLike, *, ax: Axes | None = None, tallest: float | None = None) -> Axes:
+    """Draw `shares` as bars on a linear scale up to `tallest`, and return the 3D Axes.
+
+    A bar's colour is how much its strategy cooperates with itself. An ordinary `ax` gets the bars drawn inside it.
+    """
+    grid = _read(shares)
+    space = _three_dimensional(ax)
+    width, depth = 1 / grid.shape[0], 1 / grid.shape[1]
+    p, q = (np.indices(grid.shape).reshape(2, -1) + 0.5) * [[width], [depth]]
+    colours = COOPERATION_MAP(q / (1 - p + q))
+    space.bar3d(p - width / 2, q - depth / 2, 0, width, depth, grid.ravel(), color=colours, shade=False)
+    space.collections[-1].set(edgecolor="#00000050", linewidth=0.2)
+    space.set(xlabel="p", ylabel="q", zlabel="Share of time", xticks=_TICKS, yticks=_TICKS)
+    space.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, tallest or grid.max() or 1))
+    space.view_init(elev=28, azim=-115)
+    space.set_box_aspect(None, zoom=0.88)
+    return space
+
+
+def _read(shares: ArrayLike) -> Floats:
+    grid = np.asarray(shares, float)
+    if grid.ndim != 2 or grid.size == 0:
+        raise ValueError(
+            f"shares must have a row for each bin of p and a column for each of q, not the shape {grid.shape}."
+        )
+    if not ((grid >= 0) & (grid <= 1)).all():
+        raise ValueError("shares must lie between 0 and 1. Divide counts by their sum.")
+    return grid
+
+
+def _three_dimensional(ax: Axes | None) -> Any:
+    if ax is None:
+        return new_figure().add_subplot(projection="3d")
+    if ax.name == "3d":
+        return ax
+    ax.set_axis_off()
+    return ax.inset_axes((0, 0, 1, 1), projection="3d")

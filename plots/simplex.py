@@ -1,0 +1,73 @@
+"""Where a population of three strategies spends its time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm
+from mpltern.ternary import TernaryAxes
+from numpy.typing import ArrayLike
+
+from .colours import GREY
+from .style import ABUNDANCE_MAP, new_figure
+
+#: The corners of the hexagon around a composition, in players.
+_HEXAGON = np.array([(2, -1, -1), (1, 1, -2), (-1, 2, -1), (-2, 1, 1), (-1, -1, 2), (1, -2, 1)]) / 3
+
+
+def plot_simplex(
+    compositions: ArrayLike,
+    distribution: ArrayLike,
+    names: Sequence[object],
+    *,
+    ax: Axes | None = None,
+    floor: float = 1e-5,
+    colour_bar: bool = True,
+) -> Axes:
+    """Draw each composition's share of time on a logarithmic scale from `floor` to 1, and return the ternary Axes.
+
+    `compositions` has a row of three counts for each entry of `distribution`, as `exact.stationary` gives them.
+    The three `names` go to the left, top and right corners. An ordinary `ax` gets the triangle drawn inside it.
+    """
+    counts, shares = np.asarray(compositions, float), np.asarray(distribution, float)
+    if counts.ndim != 2 or counts.shape[1] != 3 or len(names) != 3:
+        raise ValueError(
+            f"A simplex shows three strategies, but compositions has the shape {counts.shape} and there are "
+            f"{len(names)} names."
+        )
+    if shares.shape != (len(counts),):
+        raise ValueError(
+            f"distribution must have one share for each of {len(counts)} compositions, not {shares.shape}."
+        )
+    if not 0 < floor < 1:
+        raise ValueError(f"floor must be between 0 and 1, not {floor}.")
+    simplex = _ternary(ax)
+    shown = np.flatnonzero(shares >= floor)
+    shown = shown[np.argsort(shares[shown])]
+    corners = (counts[shown, None, :] + _HEXAGON)[:, :, [1, 0, 2]]
+    outlines = simplex.transProjection.transform((corners / corners.sum(axis=2, keepdims=True)).reshape(-1, 3))
+    tiles = PolyCollection(
+        list(outlines.reshape(-1, len(_HEXAGON), 2)), array=shares[shown], cmap=ABUNDANCE_MAP, norm=LogNorm(floor, 1)
+    )
+    # Rare mutations put nearly all the time on an edge or in a corner, so neither frame nor clipping may hide those.
+    tiles.set(edgecolor="face", linewidth=0.3, clip_on=False, zorder=3, in_layout=False)
+    simplex.add_collection(tiles, autolim=False)
+    for side, name in zip((simplex.laxis, simplex.taxis, simplex.raxis), names, strict=True):
+        side.set_ticks([])
+        side.set_label_text(str(name))
+        side.set_label_rotation_mode("horizontal")
+    simplex.spines[:].set(color=GREY, linewidth=0.6)
+    if colour_bar:
+        bar = simplex.inset_axes((1.08, 0.2, 0.04, 0.8))
+        simplex.figure.colorbar(tiles, cax=bar, label="Share of time")
+    return simplex
+
+
+def _ternary(ax: Axes | None) -> Any:
+    if isinstance(ax, TernaryAxes):
+        return ax
+    ax = new_figure().add_subplot() if ax is None else ax
+    ax.set_axis_off()
+    return ax.inset_axes((0.1, 0.08, 0.8, 0.8), projection="ternary")
