@@ -46,7 +46,7 @@ class Cell:
             return float(size**3)
         if self.length.generations is None:  # how long a precision takes can't be told beforehand
             return size / (self.length.precision or 1) ** 4
-        return self.length.generations * (0.1 + self.parameters.mutants_per_generation)
+        return self.length.generations * (0.02 + self.parameters.mutants_per_generation)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,9 @@ def _try_simulation(cell: Cell, length: RunLength) -> tuple[float, float]:
         return time_for(limit), time_for(limit)
     # An interval narrows with the root of the length, but only once the chains have mixed.
     needed = trial.generations * (trial.half_width / length.precision) ** 2
-    return time_for(needed), time_for(needed if trial.converged else limit)
+    if trial.converged:
+        return time_for(needed), time_for(needed)
+    return time_for(10 * trial.generations), time_for(limit)
 
 
 def _try_exact(cell: Cell) -> tuple[float, float]:

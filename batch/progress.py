@@ -23,7 +23,7 @@ class Status(NamedTuple):
     def __str__(self) -> str:
         parts = [f"{self.done:,} of {self.total:,} cells"]
         if self.reused:
-            parts.append(f"{self.reused:,} reused")
+            parts.append(f"{self.reused:,} reused from the folder")
         if self.failed:
             parts.append(f"{self.failed:,} failed")
         if self.seconds_left is not None and self.done < self.total:

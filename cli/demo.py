@@ -1,0 +1,33 @@
+"""`reciprocity demo`: compute the paper's main result."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .sweeping import Workers, exit_if_failed, print_table, progress_bar
+
+
+def demo(
+    out: Annotated[Path, typer.Option(help="Where to store the results and the plot.", metavar="FOLDER")] = Path(
+        "demo"
+    ),
+    workers: Workers = None,
+    seed: Annotated[str, typer.Option(help="Another seed needs another folder.", metavar="INTEGER")] = "1",
+) -> None:
+    """Compute cooperation against the mutation rate, and draw its valley and hump."""
+    from ..batch.demo import demo_cells, draw_demo
+    from ..batch.runner import run_cells
+    from ..batch.table import make_table
+    from ..plots.style import save
+    from .output import messages
+
+    cells = demo_cells()
+    messages.print(f"Simulating {len(cells)} mutation rates. On two cores this takes about a minute.")
+    with progress_bar() as progress:
+        results = run_cells(cells, out=out, seed=seed, workers=workers, progress=progress)
+    table = make_table(cells, results)
+    print_table(table, ["mutation_rate"])
+    exit_if_failed(table)
+    save(draw_demo(table), out.expanduser() / "plot.png")
+    messages.print(f"The table is in {out / 'results.csv'}\nThe plot is in {out / 'plot.png'}")

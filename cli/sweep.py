@@ -1,0 +1,65 @@
+"""`reciprocity sweep`: run a study file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Plugins, load_plugins, text_option
+from .sweeping import Scheduler, Workers, cluster, exit_if_failed, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from ..batch.study import Study
+
+
+def sweep(
+    study_file: Annotated[Path, typer.Argument(help="A TOML file with [parameters] and [run].", metavar="STUDY")],
+    out: Annotated[Path | None, text_option("Where to store the cells.  [default: the study's name]", "FOLDER")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Draw the results as plot.png in the folder.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the cells, estimate their cost and stop.")] = False,
+    plugin: Plugins = None,
+) -> None:
+    """Run a grid of settings. After an interruption, the same command goes on."""
+    from ..batch.runner import run_cells
+    from ..batch.study import read_study
+    from ..batch.table import make_table, varied
+    from ..batch.workers import read_workers
+    from .output import messages
+
+    count = read_workers(workers)
+    load_plugins(plugin)
+    study, out = read_study(study_file), out or Path(study_file.stem)
+    swept = varied([cell.parameters.as_plain() for cell in study.cells])
+    if plot:
+        from ..plots.sweeps import check_drawable
+
+        check_drawable(swept)
+    if dry_run:
+        _print_cost(study, out, count)
+        return
+    with cluster(scheduler) as executor, progress_bar() as progress:
+        results = run_cells(study.cells, out=out, seed=study.seed, workers=count, executor=executor, progress=progress)
+    table = make_table(study.cells, results)
+    print_table(table, swept)
+    messages.print(f"The table is in {out / 'results.csv'}")
+    if plot:
+        from ..plots.style import save
+        from ..plots.sweeps import plot_sweep
+
+        save(plot_sweep(table), out.expanduser() / "plot.png")
+        messages.print(f"The plot is in {out / 'plot.png'}")
+    exit_if_failed(table)
+
+
+def _print_cost(study: "Study", out: Path, workers: int) -> None:
+    from ..batch.cost import estimate_cost
+    from .output import compilation_notice
+
+    with compilation_notice():
+        cost = estimate_cost(study.cells, out=out, seed=study.seed)
+    print(f"{cost.cells:,} cell{'s' * (cost.cells != 1)}, {cost.to_run:,} of them still to run.")
+    if cost.to_run:
+        several = f" on one core, and {cost.time_on(workers)} on {workers} workers" if workers > 1 else ""
+        print(f"Estimated time, from a short trial: {cost.time_on(1)}{several}.")
