@@ -1,3 +1,8 @@
+from .abundance import plot_abundance as plot_abundance
+from .abundance import plot_abundance_bars as plot_abundance_bars
+from .bars import plot_bars as plot_bars
+from .payoffs import plot_payoffs as plot_payoffs
+from .simplex import plot_simplex as plot_simplex
 from .style import save as save
 from .sweeps import plot_curve as plot_curve
 from .sweeps import plot_curves as plot_curves
