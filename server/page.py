@@ -1,5 +1,8 @@
 """The page that `reciprocity serve` shows. Each tab gets a `Runner` of its own, and shows its latest frame."""
 
+# Solara re-exports its main names without declaring them.
+# pyright: reportPrivateImportUsage=false
+
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path

@@ -1,6 +1,10 @@
 """The lab's pictures as components for Mesa's `SolaraViz`. Each takes a `ReciprocityModel`."""
 
+# Solara re-exports its main names without declaring them.
+# pyright: reportPrivateImportUsage=false
+
 from pathlib import Path
+from typing import Any
 
 import solara
 from mesa.visualization.utils import update_counter
@@ -47,7 +51,7 @@ def _use_record(model: ReciprocityModel) -> Record:
     return record
 
 
-def _show(markup: str, **events: object) -> None:
+def _show(markup: str, **events: Any) -> None:
     with solara.Div(classes=["reciprocity-alone"]):
         solara.Style(_STYLE)
-        Picture(markup=markup, **events)  # pyright: ignore[reportArgumentType]
+        Picture(markup=markup, **events)

@@ -41,7 +41,7 @@ PRESETS = (
         "Too much mutation: exploiting the many random mutants pays, so even a population that starts as GTFT "
         "falls to ALLD. At u = 1, chance alone gives ½.",
         {"cost": 0.6, "mutation_rate": 0.15},
-        speed=10,
+        speed=1,
         initial="GTFT(0.3)",
     ),
     Preset(
@@ -62,8 +62,8 @@ PRESETS = (
     ),
     Preset(
         "Memory-2",
-        "Among the 65,536 pure memory-2 strategies, cooperators take over too. The winners cooperate after two "
-        "rounds of mutual cooperation (first column), and make up after an error.",
+        "Among the 65,536 pure memory-2 strategies, cooperators take over too. The winners keep up mutual "
+        "cooperation: their first entry is blue.",
         {"strategy_space": "pure-memory-2", "cost": 0.5, "mutation_rate": 0.01, "error_rate": 0.001},
         speed=300,
     ),

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter, deque
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .wording import setting
 #: The cells along each side of the heat map, as in the paper.
 HEAT_CELLS = 25
 _TRAIL_LENGTH = 120
+_MOST_REMEMBERED = 1000
 
 
 class Individual(NamedTuple):
@@ -37,10 +38,12 @@ class Record:
         self.history = History()
         self.generation = -1
         self.running_mean = math.nan
-        #: The generation at which a parameter last changed. The running mean and the heat map start there.
+        #: The generation at which a parameter last changed. The running mean and the times spent start there.
         self.changed_at = 0
         #: Generations spent in each cell of the (p, q) square, summed over players.
         self.heat = np.zeros((HEAT_CELLS, HEAT_CELLS))
+        #: The same for each strategy. Those held only briefly are forgotten.
+        self.time_held: Counter[Strategy] = Counter()
         #: The distinct strategies of a finite set, and for a set of three their recent counts.
         self.members = tuple(dict.fromkeys(space.strategies)) if (space := model.parameters.finite_space) else ()
         self.trail: deque[tuple[int, ...]] = deque(maxlen=_TRAIL_LENGTH)
@@ -65,15 +68,16 @@ class Record:
         # The last column to be filled says how many rows are whole, should another thread be collecting.
         for place in range(bisect_right(columns["generation"], before), len(columns["mean_payoff"])):
             self._append({name: columns[name][place] for name in Row._fields if name in columns})
-        if self.generation > before:
-            self._visit(self.generation - max(before, 0))
+        if generations := self.generation - max(before, self.changed_at):
+            self._visit(generations)
 
-    def _append(self, values: dict) -> None:
+    def _append(self, values: dict[str, Any]) -> None:
         rows = self.history.rows
         if rows and (changes := _changes(rows[-1].parameters, self.parameters)):
             self._events[:0] = changes
             self.changed_at, self._cooperation_sum = self.generation, 0.0
             self.heat.fill(0)
+            self.time_held.clear()
         generations = values["generation"] - max(self.generation, 0)
         self.generation = values["generation"]
         if generations:
@@ -88,9 +92,12 @@ class Record:
         if len(self.members) == 3:
             self.trail.append(tuple(self.counts[member] for member in self.members))
         for strategy, count in self.counts.items():
+            self.time_held[strategy] += count * generations
             if type(strategy) is Reactive:
                 cell = (min(int(entry * HEAT_CELLS), HEAT_CELLS - 1) for entry in strategy.probabilities)
                 self.heat[*cell] += count * generations
+        if len(self.time_held) > _MOST_REMEMBERED:
+            self.time_held = Counter(dict(self.time_held.most_common(_MOST_REMEMBERED // 2)))
 
 
 def _changes(old: Parameters, new: Parameters) -> list[str]:

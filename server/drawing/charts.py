@@ -36,7 +36,7 @@ class _Window:
 
     def line(self, values: Sequence[float], top: float, colour: str, style: str) -> Markup:
         points = zip(self._xs, values, strict=True)
-        path = " ".join(f"{x},{round(_UNITS * (1 - y / top))}" for x, y in points if not math.isnan(y))
+        path = " ".join(f"{x},{round(_UNITS * max(1 - y / top, 0))}" for x, y in points if not math.isnan(y))
         return tag("path", d=f"M{path}" if path else "", stroke=colour, class_=style)
 
 
@@ -45,13 +45,15 @@ def cooperation_chart(record: Record, speed: int) -> Markup:
     steps = [row.step_cooperation if row.generations else row.cooperation for row in window.rows]
     lines = window.line(steps, 1, BLUE, "series"), window.line([r.running_mean for r in window.rows], 1, BLACK, "mean")
     legend = key("line", BLUE, "each frame"), key("line", BLACK, "mean since the last change")
-    return panel("chart cooperation", "Cooperation", legend, _plot(window, "share of moves that are C", 1, lines))
+    return panel("chart cooperation", "Cooperation", legend, _plot(window, "cooperation rate", 1, lines))
 
 
 def diversity_chart(record: Record, speed: int) -> Markup:
     window = _Window(record, speed)
     distinct = [row.distinct_strategies for row in window.rows]
-    top = next(top for power in range(9) for step in (4, 10, 20) if (top := step * 10**power) >= max(distinct))
+    # A random start has N strategies for a moment, which would flatten all that follows.
+    most = max(distinct[len(distinct) // 20 :] if window.start == 0 else distinct)
+    top = next(top for power in range(9) for step in (4, 10, 20) if (top := step * 10**power) >= most)
     legend = [key("line", GREEN, f"{len(record.counts):,} now")]
     lines = [window.line(distinct, top, GREEN, "series")]
     return panel("chart diversity", "Diversity", legend, _plot(window, "distinct strategies", top, lines))

@@ -1,4 +1,4 @@
-"""The commonest strategies as rows of coloured entries, with their names and shares."""
+"""The commonest strategies, now and over time, as rows of coloured entries, with names and shares."""
 
 from collections.abc import Sequence
 from itertools import groupby, product
@@ -12,7 +12,7 @@ from ..record import Record
 from ..wording import brief, known_as
 from .markup import across, cooperation_colour, panel, ramp, tag
 
-_MOST_ROWS = 10
+_ROWS_NOW, _ROWS_OVER_TIME = 5, 4
 #: Up to this many entries have room for their numbers.
 _MOST_NUMBERS = 8
 
@@ -22,26 +22,32 @@ Headings = list[tuple[str, list[str]]]
 
 def rows_picture(record: Record) -> Markup:
     size, with_opening = len(record.players), record.parameters.game_ends
-    shown = record.counts.most_common(_MOST_ROWS)
-    if record.members:  # a set's rows keep their order, so that the eye can follow one
-        order = {member: place for place, member in enumerate(record.members)}
-        if len(record.counts.keys() | order.keys()) <= _MOST_ROWS:
-            shown += [(member, 0) for member in order if member not in record.counts]
-            shown.sort(key=lambda row: order.get(row[0], len(order)))
-    headings, entries = _columns([strategy for strategy, _ in shown])
-    lines = [_heading(caption, texts, with_opening, line == 0) for line, (caption, texts) in enumerate(headings)]
-    for (strategy, count), chances in zip(shown, entries, strict=True):
-        name = known_as(strategy, with_opening)
-        opening = [_cells([strategy.opening], "opening")] if with_opening else []
-        label = tag("div", name or "–", class_="name", title=brief(strategy))
-        lines.append(tag("div", label, *opening, _cells(chances, "entries"), _share(count / size), class_="line"))
-    if others := len(record.counts.keys() - {strategy for strategy, _ in shown}):
-        rest = _share(1 - sum(count for _, count in shown) / size)
-        lines.append(tag("div", tag("div", f"{others:,} more", class_="entries rest"), rest, class_="line"))
-    legend = [ramp("chance to cooperate: 0", COOPERATION_SCALE, "1")]
-    note = tag("p", "Each pair of letters is a round: own move, then the other’s.", class_="hint")
-    pairs = [note] if headings[0][0] == "last round" else []
-    return panel("rows", "Commonest strategies", legend, tag("div", *lines, class_="lines"), *pairs)
+    now = [(strategy, count / size) for strategy, count in record.counts.most_common(_ROWS_NOW)]
+    all_time = size * (record.generation - record.changed_at)
+    over_time = [(strategy, time / all_time) for strategy, time in record.time_held.most_common(_ROWS_OVER_TIME)]
+    headings, entries = _columns([strategy for strategy, _ in now + over_time])
+    lines = [_line(*row, chances, with_opening) for row, chances in zip(now + over_time, entries, strict=True)]
+    present, past = lines[: len(now)], lines[len(now) :]
+    if others := len(record.counts) - len(now):
+        rest = tag("div", f"{others:,} more", class_="entries rest"), _share(1 - sum(share for _, share in now))
+        present.append(tag("div", *rest, class_="line"))
+    since = f"since generation {record.changed_at:,}" if record.changed_at else "so far"
+    note = tag("p", "Two letters are one round: own move, then the other’s.", class_="hint")
+    return panel(
+        "rows",
+        "Commonest strategies",
+        [ramp("chance to cooperate: 0", COOPERATION_SCALE, "1")],
+        tag("div", *(_heading(*line, with_opening, line is headings[0]) for line in headings), class_="lines"),
+        tag("div", tag("h3", "Now"), *present, class_="lines now"),
+        tag("div", tag("h3", f"Over time, {since}"), *past, class_="lines over-time"),
+        *([note] if headings[0][0] == "last round" else []),
+    )
+
+
+def _line(strategy: Strategy, share: float, chances: Sequence[float], with_opening: bool) -> Markup:
+    name = tag("div", known_as(strategy, with_opening), class_="name")
+    opening = [_cells([strategy.opening], "opening")] if with_opening else []
+    return tag("div", name, *opening, _cells(chances, "entries"), _share(share), class_="line", title=brief(strategy))
 
 
 def _columns(strategies: Sequence[Strategy]) -> tuple[Headings, list[Sequence[float]]]:
