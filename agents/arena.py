@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from .arrays import Floats, aligned
-from .compiled.chain import Chain
-from .compiled.lanes import LANES, whole_vectors
-from .compiled.pairs import RandomPlayer, Rules, play_all, prepare_all
+from .compiled.chain import new_chain
+from .compiled.lanes import whole_vectors
+from .compiled.pairs import Noise, Rules, play_all, prepare_all
 from .compiled.profiles import FIRST_ENTRY, NOISE
 from .game import Game
 from .gene_pool import table_length
@@ -37,23 +37,12 @@ class Arena:
         self.width = entries + (continuation < 1)
         synergy = (game.R - game.T) - (game.S - game.P)
         synergy = 0.0 if abs(synergy) <= game.resolution else synergy
-        chain = None
-        if entries > 2:
-            chain = Chain(continuation, aligned(entries + 1, entries, LANES), aligned(entries + 1, entries, 2, LANES))
-        random_player = RandomPlayer(aligned(0, 0), aligned(0), 0.0)
+        chain = new_chain(entries, continuation) if entries > 2 else None
+        noisy = None
         if noise != 0:
             mutual = _mutual_between_random_players(error_rate, continuation) if synergy else 0.0
-            random_player = RandomPlayer(*_random_player(entries, error_rate, continuation), mutual)
-        self.rules = Rules(
-            chain,
-            error_rate,
-            noise or 0.0,
-            noise != 0,
-            random_player,
-            game.S - game.P,
-            game.T - game.P,
-            synergy,
-        )
+            noisy = Noise(noise or 0.0, *_random_player(entries, error_rate, continuation), mutual)
+        self.rules = Rules(chain, noisy, error_rate, game.S - game.P, game.T - game.P, synergy)
 
     def blank_profiles(self, count: int) -> Floats:
         """Return room for `count` profiles. Unused lanes hold a harmless strategy, because they are played too."""
@@ -63,7 +52,7 @@ class Arena:
 
     def profiles(self, tables: Floats, noise: Floats | None = None) -> Floats:
         profiles = self.blank_profiles(len(tables))
-        batch = self._pairs_per_call // max(len(self.rules.random_player.weights), 1) + 1
+        batch = self._pairs_per_call // (_NODES_PER_SIDE**2 if self.rules.noise else 1) + 1
         for start in range(0, len(tables), batch):
             some = np.ascontiguousarray(tables[start : start + batch])
             prepared = self.blank_profiles(len(some))

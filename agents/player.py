@@ -1,6 +1,7 @@
 """The Mesa agent."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import mesa
@@ -8,6 +9,13 @@ import mesa
 from .parsing import parse_strategy
 from .strategy import Strategy
 from .text import read_probability
+
+
+@dataclass
+class Edits:
+    """Lets a model see that a player was changed, without looking at each of a million."""
+
+    pending: bool = False
 
 
 class Player(mesa.Agent):
@@ -18,9 +26,12 @@ class Player(mesa.Agent):
         cooperation: the share of rounds in which it cooperates with them, as of the last step.
     """
 
+    #: A model shares one among all its players.
+    edits = Edits()
+
     def __init__(self, model: mesa.Model, strategy: Strategy | str, phenotypic_noise: float = 0.0) -> None:
-        self.strategy = strategy
-        self.phenotypic_noise = phenotypic_noise
+        self._strategy = parse_strategy(strategy)
+        self._phenotypic_noise = read_probability("phenotypic_noise", phenotypic_noise)
         self.payoff = math.nan
         self.cooperation = math.nan
         super().__init__(model)
@@ -32,7 +43,9 @@ class Player(mesa.Agent):
 
     @strategy.setter
     def strategy(self, value: Any) -> None:
-        self._strategy = parse_strategy(value)
+        strategy = parse_strategy(value)
+        self.edits.pending |= strategy != self._strategy
+        self._strategy = strategy
 
     @property
     def phenotypic_noise(self) -> float:
@@ -41,7 +54,9 @@ class Player(mesa.Agent):
 
     @phenotypic_noise.setter
     def phenotypic_noise(self, value: Any) -> None:
-        self._phenotypic_noise = read_probability("phenotypic_noise", value)
+        noise = read_probability("phenotypic_noise", value)
+        self.edits.pending |= noise != self._phenotypic_noise
+        self._phenotypic_noise = noise
 
     def update(self, strategy: Strategy, payoff: float, cooperation: float) -> None:
         """Take on the outcome of a step. The engine's strategies are checked already."""

@@ -38,6 +38,7 @@ class CompiledEngine:
         self._parameters, self._pool = parameters, pool
         self._arena = arena_for(parameters, pool, noise)
         self._rng = np.random.Generator(np.random.SFC64(rng.integers(2**63, size=4)))
+        self._finite = pool.members is not None
         self._status = np.zeros(1, STATUS)
         self._population = self._allocate(len(counts))
         self._tags = genotypes.all_tags()
@@ -74,19 +75,15 @@ class CompiledEngine:
 
     def time_held(self) -> Floats:
         """Return, for each member of a finite set, its share of the players summed over all generations so far."""
-        members = self._status["span"][0] if self._population.finite else 0
-        return self._population.time_held[:members] / self._population.size
+        return self._population.time_held[: self._status["span"][0]] / self._population.size
 
     def _allocate(self, slots: int) -> Population:
         capacity = whole_vectors(slots) + LANES  # the search for an empty slot may read one vector further
         size = self._parameters.population_size
-        # A reactive pair is quicker to solve than to look up.
-        memo = (
-            None if self._arena.rules.chain is None else Memo(aligned(capacity, capacity), aligned(capacity, capacity))
-        )
+        # New reactive pairs are quicker to solve each time than to store.
+        remembers = self._finite or self._arena.rules.chain is not None
         return Population(
             size=size,
-            finite=self._pool.members is not None,
             status=self._status,
             counts=aligned(capacity // 2).view(np.int32),
             tables=np.zeros((capacity, self._arena.width)),
@@ -94,9 +91,9 @@ class CompiledEngine:
             origins=~np.arange(capacity),
             payoffs=aligned(capacity),
             cooperation=aligned(capacity),
-            time_held=aligned(capacity),
+            time_held=aligned(whole_vectors(slots) if self._finite else 0),
             members=np.zeros((2, size + 1), np.uint32),
-            memo=memo,
+            memo=Memo(aligned(capacity, capacity), aligned(capacity, capacity)) if remembers else None,
         )
 
     def _seat(self, genotypes: Genotypes, counts: Integers) -> None:
@@ -117,14 +114,14 @@ class CompiledEngine:
         status["payoff"] = np.average(population.payoffs[:span], weights=counts)
 
     def _choose_loop(self) -> Callable[[int, int], None]:
-        parameters, rules = self._parameters, self._arena.rules
+        parameters, rules = self._parameters, None if self._finite else self._arena.rules
         size, span = parameters.population_size, int(self._status["span"][0])
         beta, tie = parameters.selection_strength, parameters.payoffs.resolution
         members = parameters.finite_space
         if parameters.update_rule == "synchronous" and members is not None and span**2 <= size:
             chances = np.pad(members.chances, (0, span - len(members.chances)))
             flows = new_flows(beta, tie, parameters.mutation_rate, chances)
-            return lambda *limits: run_multinomial(self._population, rules, flows, self._rng, *limits)
+            return lambda *limits: run_multinomial(self._population, flows, self._rng, *limits)
         rare = parameters.update_rule == "rare-mutation"
         supply = self._supply = MutantSupply(self._pool, 1.0 if rare else parameters.mutation_rate, self._rng)
         if rare:
@@ -152,7 +149,7 @@ class CompiledEngine:
             self._settle_tags()
             supply.refill(status["next_mutant"])
             status["next_mutant"] = 0
-        if not (rare or population.finite):
+        if not (rare or self._finite):
             arriving = supply.block.arrivals.searchsorted(end) - status["next_mutant"]
             needed = min(int(status["span"] + arriving), population.size)
             if needed + LANES > len(population.counts):

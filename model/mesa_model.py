@@ -10,7 +10,7 @@ import numpy as np
 from ..agents.arrays import Floats
 from ..agents.parsing import parse_strategy
 from ..agents.play import round_robin
-from ..agents.player import Player
+from ..agents.player import Edits, Player
 from ..agents.strategy import Strategy
 from ..agents.text import read_choice, read_whole_number
 from .compiled_engine import CompiledEngine
@@ -32,7 +32,7 @@ class ReciprocityModel(mesa.Model):
         initial: one strategy for all, or N strategies. By default they are drawn from the space.
         engine: "numpy" keeps each player's own history and noise; "compiled" is the same process, fast.
         rng: a seed or a generator.
-        **parameters: population_size, cost, benefit, selection_strength, mutation_rate, phenotypic_noise,
+        **kwargs: the parameters population_size, cost, benefit, selection_strength, mutation_rate, phenotypic_noise,
             error_rate, strategy_space, update_rule, game, continuation, mutants. Each is an attribute too.
     """
 
@@ -44,16 +44,18 @@ class ReciprocityModel(mesa.Model):
         initial: Strategy | str | Sequence[Strategy | str] | None = None,
         engine: str = "auto",
         rng: Seed = None,
-        **parameters: Any,
+        **kwargs: Any,  # Mesa 3.3's SolaraViz takes any other name for a missing argument
     ) -> None:
-        if "seed" in parameters:
+        if "seed" in kwargs:
             raise TypeError("Give the seed as rng, as in ReciprocityModel(rng=1).")
-        self._parameters = Parameters(**parameters)
+        self._parameters = Parameters(**kwargs)
         self.generations_per_step = generations_per_step
         self._warm_up = read_whole_number("warm_up", warm_up, 0)
         self._engine_name = self._choose_engine(read_choice("engine", engine, ENGINES))
         super().__init__(rng=read_seed(rng))
-        self._players = [Player(self, strategy, self._parameters.phenotypic_noise) for strategy in self._first(initial)]
+        self._edits = Edits()
+        for strategy in self._first(initial):
+            Player(self, strategy, self._parameters.phenotypic_noise)
         # Mesa 3.3 numbers agents in a table on the class, which would keep every model of a sweep alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
@@ -155,12 +157,21 @@ class ReciprocityModel(mesa.Model):
             if name in SPECS and not SPECS[name].live:
                 raise ValueError(f"{name} can't change in a running model. Make a new ReciprocityModel.")
         parameters = self._parameters.replace(**changes)
-        parameters.gene_pool(self._dealt).tally(self._dealt)  # refuses local mutants of a guest from outside
+        held = list(dict.fromkeys(player.strategy for player in self._players))
+        parameters.gene_pool(held).encode(held)  # refuses local mutants of a guest from outside
         if "phenotypic_noise" in changes:
             for player in self._players:
                 player.phenotypic_noise = parameters.phenotypic_noise
         if parameters != self._parameters:
             self._parameters, self._engine = parameters, None
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        self._edits.pending |= isinstance(agent, Player)
+        super().register_agent(agent)
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        self._edits.pending |= isinstance(agent, Player)
+        super().deregister_agent(agent)
 
     def _mean(self, total: float) -> float:
         return total / (self.generation - self._warm_up) if self.generation > self._warm_up else math.nan
@@ -191,21 +202,20 @@ class ReciprocityModel(mesa.Model):
 
     def _current_engine(self) -> Engine:
         """Return an engine that holds the players as they are now: the last one, unless something was changed."""
-        players = list(self.agents_by_type[Player])
+        if self._engine is not None and not self._edits.pending:
+            return self._engine
+        players = [agent for agent in self.agents if isinstance(agent, Player)]
         if len(players) != self._parameters.population_size:
             raise ValueError(f"The model needs its {self._parameters.population_size} players, but has {len(players)}.")
         strategies, noise = (
             [player.strategy for player in players],
             [player.phenotypic_noise for player in players],
         )
-        if self._engine is not None and (players, strategies, noise) == (
-            self._players,
-            self._dealt,
-            self._noise,
-        ):
-            return self._engine
+
         engine = self._new_engine(strategies, np.array(noise))
-        self._players, self._noise = players, noise
+        self._players, self._edits.pending = players, False
+        for player in players:
+            player.edits = self._edits
         self._deal(engine, keep=strategies)
         return engine
 
@@ -235,9 +245,8 @@ class ReciprocityModel(mesa.Model):
             row_of = {strategy: row for row, strategy in enumerate(strategies)}
             rows = [row_of[strategy] for strategy in keep]
         payoffs, cooperation = census.payoffs.tolist(), census.cooperation.clip(0, 1).tolist()
-        self._dealt = keep or [strategies[row] for row in rows]
-        for player, strategy, row in zip(self._players, self._dealt, rows, strict=True):
-            player.update(strategy, payoffs[row], cooperation[row])
+        for player, row in zip(self._players, rows, strict=True):
+            player.update(strategies[row], payoffs[row], cooperation[row])
         self._cooperation = _rate(np.average(census.cooperation, weights=census.counts))
         self._distinct_strategies = len(set(strategies))
         self._engine = engine

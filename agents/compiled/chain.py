@@ -3,12 +3,17 @@
 The elimination never subtracts, so it keeps its digits however rare errors are.
 """
 
+import threading
+from functools import cache
 from typing import Any, NamedTuple
 
-from ..arrays import Floats
-from .jit import inlined, outlined
-from .lanes import LANES, Lanes, count_true, splat, where
-from .profiles import Rates, Seats, chances
+from numba import carray, types
+from numba.extending import register_jitable
+
+from ..arrays import Floats, aligned
+from .jit import address_of, call_at, inlined
+from .lanes import LANES, Lanes, count_true, load, splat, store, where
+from .profiles import FIRST_ENTRY, Rates, Seats, chances, eight, read
 from .wide import ZERO_EXPONENT, any_positive, fetch, like, narrow, put, tidied
 
 #: With wide numbers the limit of rare errors is simply an error rate of 2**-1e9: terms of a higher
@@ -16,31 +21,61 @@ from .wide import ZERO_EXPONENT, any_positive, fetch, like, narrow, put, tidied
 _ERROR_EXPONENT = -1e9
 #: While the pivots multiply to more than this, the chain has one answer and no underflow can matter.
 _SAFE_PIVOTS = 1e-200
+_COMPILING = threading.Lock()
 
 
 class Chain(NamedTuple):
-    """Room for eight chains, in plain and in wide numbers: a row per state, and a last row for the answer."""
+    """The solver, and room for it to work on eight chains."""
 
+    solver: int
     continuation: float
+    #: The chances of both players, and at the end the three `Rates`.
+    seats: Floats
+    #: In plain and in wide numbers, a row per state, and a last row for the states' weights.
     plain: Floats
     wide: Floats
 
 
-@outlined
+def new_chain(states: int, continuation: float) -> Chain:
+    room = aligned(2, _rows(states), LANES), aligned(states + 1, states, LANES), aligned(states + 1, states, 2, LANES)
+    with _COMPILING:
+        return Chain(_solver(), continuation, *room)
+
+
+@inlined
 def chain_rates(chain: Chain, first: Seats, second: Seats) -> Rates:
-    rates, pivots = _solve(chain.plain, chain.continuation, first, second)
+    for row in range(FIRST_ENTRY, len(first.profiles)):
+        store(chain.seats, (0, row, 0), read(first, row))
+        store(chain.seats, (1, row, 0), read(second, row))
+    room = chain.seats.ctypes.data, chain.plain.ctypes.data, chain.wide.ctypes.data
+    call_at(chain.solver, (*room, chain.plain.shape[1], chain.continuation))
+    return Rates(load(chain.seats, (0, 0, 0)), load(chain.seats, (0, 1, 0)), load(chain.seats, (0, 2, 0)))
+
+
+@register_jitable
+def _rows(states: int) -> int:
+    return FIRST_ENTRY + 2 * (states + 1)
+
+
+@cache
+def _solver() -> int:
+    floats = types.CPointer(types.float64)
+    return address_of(_solve_eight, types.void(floats, floats, floats, types.int64, types.float64))
+
+
+def _solve_eight(seats_at: Any, plain_at: Any, wide_at: Any, states: int, continuation: float) -> None:
+    seats = carray(seats_at, (2, _rows(states), LANES))
+    first, second = eight(seats[0], 0), eight(seats[1], 0)
+    rates, pivots = _solve(carray(plain_at, (states + 1, states, LANES)), continuation, first, second)
     safe = pivots > _SAFE_PIVOTS
-    if count_true(safe) == LANES:
-        return rates
-    limit, _ = _solve(chain.wide, chain.continuation, first, second)
-    return Rates(
-        where(safe, rates.first, limit.first),
-        where(safe, rates.second, limit.second),
-        where(safe, rates.mutual, limit.mutual),
-    )
+    limit = rates
+    if count_true(safe) < LANES:
+        limit, _ = _solve(carray(wide_at, (states + 1, states, 2, LANES)), continuation, first, second)
+    for row in range(3):
+        store(seats, (0, row, 0), where(safe, rates[row], limit[row]))
 
 
-@outlined
+@inlined
 def _solve(cells: Floats, continuation: float, first: Seats, second: Seats) -> tuple[Rates, Lanes]:
     _fill_transitions(cells, continuation, first, second)
     pivots = _eliminate(cells)

@@ -1,4 +1,4 @@
-"""The three ways in which this library asks Numba to compile a function."""
+"""The ways in which this library asks Numba to compile a function."""
 
 import hashlib
 import inspect
@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,6 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # otherwise cost more than the arithmetic. Division by zero gives inf, as in NumPy.
 _EVERYWHERE: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 INLINED: dict[str, Any] = _EVERYWHERE | {"forceinline": True}
+_KEPT_ALIVE: list[Any] = []
 
 
 def inlined(function: Function) -> Function:
@@ -31,13 +34,39 @@ def outlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile `function` to be called from Python, and keep the result on disk."""
+    return cast(Function, _cached(function, lambda **options: numba.njit(nogil=True, **_EVERYWHERE, **options)))
+
+
+def address_of(function: Callable[..., None], signature: Any) -> int:
+    """Compile `function` on its own, for `call_at`. Numba would optimise a direct callee again in every caller."""
+    compiled = _cached(function, lambda **options: numba.cfunc(signature, error_model="numpy", **options))
+    _KEPT_ALIVE.append(compiled)
+    return compiled.address
+
+
+def _call_at(typing: Any, address: Any, arguments: Any) -> Any:
+    """Call the function at `address` with a tuple of numbers and addresses."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = cgutils.unpack_tuple(builder, values[1])
+        function = ir.FunctionType(ir.PointerType(ir.IntType(8)), [value.type for value in given])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), given)
+        return context.get_dummy_value()
+
+    return numba.none(address, arguments), emit
+
+
+call_at: Any = intrinsic(_call_at)
+
+
+def _cached(function: Callable[..., Any], compiler: Callable[..., Any]) -> Any:
     # Numba's cache misses a change to a function called from another file. It files code by name,
     # so a name that holds a digest of all the sources can't meet stale code.
     function.__qualname__ += "_" + _digest(Path(__file__).parent, Path(inspect.getfile(function)).parent)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_EVERYWHERE)(function))
+        return compiler(cache=True)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache folder can be written
-        return cast(Function, numba.njit(nogil=True, **_EVERYWHERE)(function))
+        return compiler(cache=False)(function)
 
 
 @cache

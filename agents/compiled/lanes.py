@@ -133,20 +133,12 @@ def total(typing: Any, vector: Any) -> Any:
     return types.float64(vector), emit
 
 
-def _from_mask(count: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-    def define(typing: Any, mask: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.zext(count(builder, builder.bitcast(values[0], ir.IntType(LANES))), ir.IntType(64))
+@_instruction
+def count_true(typing: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.ctpop(builder.bitcast(values[0], ir.IntType(LANES))), ir.IntType(64))
 
-        return types.int64(mask), emit
-
-    return _instruction(define)
-
-
-count_true = _from_mask(lambda builder, bits: builder.ctpop(bits))
-#: How many false lanes come before the first true one, and after the last: `LANES` if none is true.
-false_at_start = _from_mask(lambda builder, bits: builder.cttz(bits, cgutils.false_bit))
-false_at_end = _from_mask(lambda builder, bits: builder.ctlz(bits, cgutils.false_bit))
+    return types.int64(mask), emit
 
 
 def _reinterpretation(result: _Vector) -> Callable[..., Any]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..arrays import Floats
 from .chain import Chain, chain_rates
-from .jit import entry_point, inlined, outlined
+from .jit import entry_point, inlined
 from .lanes import LANES, Lanes, load, splat, store, total
 from .profiles import (
     FIRST_ENTRY,
@@ -21,25 +21,26 @@ from .profiles import (
 from .reactive import SCALE, reactive_rates, reactive_with_random
 
 
-class RandomPlayer(NamedTuple):
-    """The uniformly random reactive strategy of phenotypic noise, as a quadrature over the square."""
+class Noise(NamedTuple):
+    """Phenotypic noise: its chance, and the uniformly random reactive strategy as a quadrature over the square."""
 
+    chance: float
     profiles: Floats
     weights: Floats
-    #: How often two of them both cooperate.
+    #: How often two random strategies both cooperate.
     mutual: float
 
 
 class Rules(NamedTuple):
-    """How pairs play. Payoffs count from that of mutual defection, so a constant added to the game drops out."""
+    """How pairs play. Payoffs count from that of mutual defection, so a constant added to the game drops out.
 
-    #: None where the closed form for reactive strategies serves; Numba then compiles no chain solver.
+    Numba compiles nothing for a part that is None, provided that a function gets that part as an argument.
+    """
+
+    #: None where the closed form for reactive strategies serves.
     chain: Chain | None
+    noise: Noise | None
     error_rate: float
-    noise: float
-    #: Whether any player has noise.
-    noisy: bool
-    random_player: RandomPlayer
     # A payoff is linear in the three `Rates`, with these factors: S − P, T − P and R − S − T + P.
     giving: float
     receiving: float
@@ -60,8 +61,7 @@ def prepare(rules: Rules, tables: Floats, row: int, profiles: Floats, column: in
         chance = tables[row, entry]
         profiles[FIRST_ENTRY + 2 * entry, column] = right * chance + wrong * (1 - chance)
         profiles[FIRST_ENTRY + 2 * entry + 1, column] = right * (1 - chance) + wrong * chance
-    if rules.noisy:
-        _prepare_noise(rules, rules.chain, tables[row, 0], tables[row, 1], profiles, column)
+    _prepare_noise(rules, rules.chain, rules.noise, tables[row], profiles, column)
 
 
 @inlined
@@ -74,17 +74,22 @@ def _width(chain: Chain | None, tables: Floats) -> int:
     return 2 if chain is None else tables.shape[1]  # a constant lets the loop unroll
 
 
-@outlined
-def _prepare_noise(rules: Rules, chain: Chain | None, p: float, q: float, profiles: Floats, column: int) -> None:
-    profiles[NOISE, column] = rules.noise
-    if chain is None and rules.error_rate == 0 and rules.synergy == 0:  # then nothing reads the mutual rate
-        profiles[OWN_WITH_RANDOM, column], profiles[OTHER_WITH_RANDOM, column] = reactive_with_random(p, q)
+@inlined
+def _prepare_noise(
+    rules: Rules, chain: Chain | None, noise: Noise | None, table: Floats, profiles: Floats, column: int
+) -> None:
+    if noise is None:
         return
-    random = rules.random_player
+    profiles[NOISE, column] = noise.chance
+    if chain is None and rules.error_rate == 0 and rules.synergy == 0:  # then nothing reads the mutual rate
+        profiles[OWN_WITH_RANDOM, column], profiles[OTHER_WITH_RANDOM, column] = reactive_with_random(
+            table[0], table[1]
+        )
+        return
     own, other, mutual = splat(0.0), splat(0.0), splat(0.0)
-    for start in range(0, len(random.weights), LANES):
-        rates = _genotype_rates(chain, one(profiles, column), eight(random.profiles, start))
-        weights = load(random.weights, start)
+    for start in range(0, len(noise.weights), LANES):
+        rates = _genotype_rates(chain, one(profiles, column), eight(noise.profiles, start))
+        weights = load(noise.weights, start)
         own += weights * rates.first
         other += weights * rates.second
         mutual += weights * rates.mutual
@@ -101,27 +106,27 @@ def _genotype_rates(chain: Chain | None, first: Seats, second: Seats) -> Rates:
 
 
 @inlined
-def _with_noise(rates: Rates, first: Seats, second: Seats, both_random_mutual: float) -> Rates:
+def _with_noise(rates: Rates, first: Seats, second: Seats, noise: Noise | None) -> Rates:
     """Average over who plays a random strategy: neither, the second, the first, or both."""
-    noise, other_noise = read(first, NOISE), read(second, NOISE)
-    neither, both = (1 - noise) * (1 - other_noise), noise * other_noise
-    only_second, only_first = (1 - noise) * other_noise, noise * (1 - other_noise)
+    if noise is None:
+        return rates
+    mu, other_mu = read(first, NOISE), read(second, NOISE)
+    neither, both = (1 - mu) * (1 - other_mu), mu * other_mu
+    only_second, only_first = (1 - mu) * other_mu, mu * (1 - other_mu)
     own = only_second * read(first, OWN_WITH_RANDOM) + only_first * read(second, OTHER_WITH_RANDOM)
     other = only_second * read(first, OTHER_WITH_RANDOM) + only_first * read(second, OWN_WITH_RANDOM)
     mutual = only_second * read(first, MUTUAL_WITH_RANDOM) + only_first * read(second, MUTUAL_WITH_RANDOM)
     return Rates(
         neither * rates.first + own + both * 0.5,
         neither * rates.second + other + both * 0.5,
-        neither * rates.mutual + mutual + both * both_random_mutual,
+        neither * rates.mutual + mutual + both * noise.mutual,
     )
 
 
 @inlined
 def play(rules: Rules, first: Seats, second: Seats) -> tuple[Outcome, Outcome]:
     """Return how eight games go for the first player and for the second."""
-    rates = _genotype_rates(rules.chain, first, second)
-    if rules.noisy:
-        rates = _with_noise(rates, first, second, rules.random_player.mutual)
+    rates = _with_noise(_genotype_rates(rules.chain, first, second), first, second, rules.noise)
     shared = rules.synergy * rates.mutual
     return (
         Outcome(rates.first, rules.giving * rates.first + (rules.receiving * rates.second + shared)),

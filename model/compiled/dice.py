@@ -4,6 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from ...agents.arrays import Floats, aligned
 from ...agents.compiled.jit import inlined, outlined
@@ -26,8 +29,8 @@ class Dice(NamedTuple):
     """Throws that wait to be used. A throw is a pick and a threshold, independent of each other."""
 
     state: np.ndarray
-    #: Uniform between 0 and 1.
-    picks: Floats
+    #: 64 random bits each, for `pick`.
+    picks: np.ndarray
     #: Logistic with scale 1/β. A payoff gap exceeds one with exactly the Fermi chance of that gap,
     #: so a comparison needs no exponential, and nothing overflows however large β is.
     thresholds: Floats
@@ -40,7 +43,21 @@ def new_dice(rng: np.random.Generator, count: int, selection_strength: float, ti
     """Return dice that count as used up: they are thrown on first use."""
     state = rng.integers(2**64, size=(4, LANES), dtype=np.uint64)
     scale = 1 / selection_strength if selection_strength else math.inf
-    return Dice(state, aligned(whole_vectors(count)), aligned(whole_vectors(count)), scale, max(tie, 1e-300))
+    return Dice(
+        state, aligned(whole_vectors(count)).view(np.uint64), aligned(whole_vectors(count)), scale, max(tie, 1e-300)
+    )
+
+
+def _high_product(typing: Any, first: Any, second: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        product = builder.mul(*(builder.zext(value, ir.IntType(128)) for value in values))
+        return builder.trunc(builder.lshr(product, ir.IntType(128)(64)), ir.IntType(64))
+
+    return types.int64(types.uint64, types.int64), emit
+
+
+#: pick(bits, count): one of 0 … count − 1, each with chance 1/count to within 2**-64.
+pick: Any = intrinsic(_high_product)
 
 
 @outlined
@@ -53,9 +70,10 @@ def throw(dice: Dice, used: int) -> None:
         load(dice.state, (3, 0)),
     )
     for start in range(0, used, LANES):
-        pick, state = _uniform(state)
-        chance, state = _uniform(state)
-        store(dice.picks, start, pick)
+        bits, state = _next_bits(state)
+        store(dice.picks, start, bits)
+        bits, state = _next_bits(state)
+        chance = as_floats((bits >> 12) | as_bits(splat(1.0))) - (1 - 2.0**-53)  # strictly between 0 and 1
         threshold = _logit(chance) * dice.scale
         size = larger(larger(threshold, 0.0 - threshold), splat(dice.tie))
         store(dice.thresholds, start, where(chance > 0.5, size, 0.0 - size))
@@ -69,13 +87,12 @@ def _rotate(bits: Bits, places: int) -> Bits:
 
 
 @inlined
-def _uniform(state: Any) -> tuple[Lanes, Any]:
-    """Return numbers strictly between 0 and 1, and the next state (Blackman and Vigna, 2021)."""
+def _next_bits(state: Any) -> tuple[Bits, Any]:
+    """Return random bits, and the next state (Blackman and Vigna, 2021)."""
     a, b, c, d = state
     bits = _rotate(a + d, 23) + a
     c, d = c ^ a, d ^ b
-    from_one_to_two = as_floats((bits >> 12) | as_bits(splat(1.0)))
-    return from_one_to_two - (1 - 2.0**-53), (a ^ d, b ^ c, c ^ (b << 17), _rotate(d, 45))
+    return bits, (a ^ d, b ^ c, c ^ (b << 17), _rotate(d, 45))
 
 
 @inlined

@@ -5,33 +5,35 @@ import numpy as np
 from ...agents.compiled.jit import entry_point, inlined
 from ...agents.compiled.lanes import LANES, load, store
 from ...agents.compiled.pairs import Rules
-from .dice import Dice
+from .dice import Dice, pick
 from .schedule import begin_generation
 from .scoring import against, record, score, score_eight
-from .slots import admit, first_empty, inherit, trim
+from .slots import admit, inherit, trim
 from .state import Mutants, Population
 
 
 @entry_point
-def run_moran(population: Population, rules: Rules, mutants: Mutants, dice: Dice, until: int, effort: int) -> None:
+def run_moran(
+    population: Population, rules: Rules | None, mutants: Mutants, dice: Dice, until: int, effort: int
+) -> None:
     for _ in range(effort):
         if not begin_generation(population, rules, mutants, dice, 2 * population.size, until):
             break
         _revise_all(population, rules, mutants, dice)
-        trim(population)
+        trim(population, rules)
         score(population, rules)  # afresh, so that the rounding in `_add_opponent` never builds up
         record(population, 1)
 
 
 @inlined
-def _revise_all(population: Population, rules: Rules, mutants: Mutants, dice: Dice) -> None:
+def _revise_all(population: Population, rules: Rules | None, mutants: Mutants, dice: Dice) -> None:
     status, size, members = population.status[0], population.size, population.members[0]
     first, first_throw = status.generation * size, status.next_throw
     status.next_throw += 2 * size
     for revision in range(size):
         throw = np.uint64(first_throw + revision)  # unsigned, which spares a test for a negative index
-        player = int(dice.picks[np.uint64(first_throw + size + revision)] * size)
-        role_model = int(dice.picks[throw] * (size - 1))
+        player = pick(dice.picks[np.uint64(first_throw + size + revision)], size)
+        role_model = pick(dice.picks[throw], size - 1)
         role_model += role_model >= player  # nobody imitates themselves
         own, other = members[np.uint64(player)], members[np.uint64(role_model)]
         mutates = mutants.arrivals[np.uint64(status.next_mutant)] == first + revision
@@ -46,16 +48,15 @@ def _revise_all(population: Population, rules: Rules, mutants: Mutants, dice: Di
 
 
 @inlined
-def _next_mutant(population: Population, rules: Rules, mutants: Mutants, parent: int) -> int:
+def _next_mutant(population: Population, rules: Rules | None, mutants: Mutants, parent: int) -> int:
     status = population.status[0]
     status.next_mutant += 1
     inherit(mutants, status.next_mutant - 1, population.tables, parent)
-    empty = 0 if population.finite else first_empty(population, 0)
-    return admit(population, rules, mutants, status.next_mutant - 1, empty)
+    return admit(population, rules, mutants, status.next_mutant - 1, 0)
 
 
 @inlined
-def _add_opponent(population: Population, rules: Rules, slot: int, change: int) -> None:
+def _add_opponent(population: Population, rules: Rules | None, slot: int, change: int) -> None:
     """Change a count by one, and every payoff by the one game that this adds or removes."""
     population.counts[slot] += change
     share = change / (population.size - 1)

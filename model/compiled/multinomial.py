@@ -11,7 +11,6 @@ import numpy as np
 
 from ...agents.arrays import Floats, Integers
 from ...agents.compiled.jit import entry_point, inlined
-from ...agents.compiled.pairs import Rules
 from .schedule import is_uniform, skip_to
 from .scoring import record, score
 from .slots import find_crowd
@@ -42,9 +41,7 @@ def new_flows(selection_strength: float, tie: float, mutation_rate: float, mutan
 
 
 @entry_point
-def run_multinomial(
-    population: Population, rules: Rules, flows: Flows, rng: np.random.Generator, until: int, effort: int
-) -> None:
+def run_multinomial(population: Population, flows: Flows, rng: np.random.Generator, until: int, effort: int) -> None:
     status = population.status[0]
     for _ in range(effort):
         if is_uniform(population):
@@ -60,7 +57,7 @@ def run_multinomial(
             population.counts[slot] += flows.changes[slot]
             flows.changes[slot] = 0
         find_crowd(population)
-        score(population, rules)
+        score(population, None)
         record(population, 1)
 
 

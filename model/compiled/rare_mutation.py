@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ...agents.arrays import Floats
 from ...agents.compiled.jit import entry_point, inlined
-from ...agents.compiled.lanes import LANES, lane
+from ...agents.compiled.lanes import LANES, Lanes, lane, load
 from ...agents.compiled.pairs import Rules, play, prepare
 from ...agents.compiled.profiles import eight, one
 from .dice import Dice, throw
-from .scoring import record, score
+from .scoring import against, record, score
 from .slots import admit, inherit
 from .state import Mutants, Population
 
@@ -24,7 +24,7 @@ class Invasions(NamedTuple):
 @entry_point
 def run_rare_mutation(
     population: Population,
-    rules: Rules,
+    rules: Rules | None,
     mutants: Mutants,
     dice: Dice,
     invasions: Invasions,
@@ -40,8 +40,8 @@ def run_rare_mutation(
         count = min(LANES, supplies, until - status.generation)
         if count == 0:
             break
-        _line_up(population, rules, mutants, invasions.candidates, count)
-        failures = _failures_in_a_row(population, rules, dice, invasions, count)
+        payoffs = _meet_resident(population, rules, mutants, invasions.candidates, count)
+        failures = _failures_in_a_row(population, payoffs, dice, invasions, count)
         record(population, failures)
         if failures < count:
             # The candidates behind it were never judged, so they and their throws wait for the new resident.
@@ -52,30 +52,40 @@ def run_rare_mutation(
 
 
 @inlined
-def _line_up(population: Population, rules: Rules, mutants: Mutants, candidates: Floats, count: int) -> None:
-    status = population.status[0]
+def _meet_resident(
+    population: Population, rules: Rules | None, mutants: Mutants, candidates: Floats, count: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Return, for the next mutants, the payoffs of mutant against mutant, against resident, and the reverse."""
+    first, resident = population.status[0].next_mutant, population.status[0].crowd
+    if rules is None:
+        for place in range(count):
+            entry = mutants.entries[first + place]
+            candidates[0, place] = _payoff(population, rules, entry, entry)
+            candidates[1, place] = _payoff(population, rules, entry, resident)
+            candidates[2, place] = _payoff(population, rules, resident, entry)
+        return load(candidates, (0, 0)), load(candidates, (1, 0)), load(candidates, (2, 0))
     for place in range(count):
-        mutant = status.next_mutant + place
-        if population.finite:
-            for row in range(len(candidates)):
-                candidates[row, place] = population.profiles[row, mutants.entries[mutant]]
-        else:
-            inherit(mutants, mutant, population.tables, status.crowd)
-            prepare(rules, mutants.tables, mutant, candidates, place)
+        inherit(mutants, first + place, population.tables, resident)
+        prepare(rules, mutants.tables, first + place, candidates, place)
+    invaders = eight(candidates, 0)
+    invader, invaded = play(rules, invaders, one(population.profiles, resident))
+    return play(rules, invaders, invaders)[0].payoff, invader.payoff, invaded.payoff
 
 
 @inlined
-def _failures_in_a_row(population: Population, rules: Rules, dice: Dice, invasions: Invasions, count: int) -> int:
+def _payoff(population: Population, rules: Rules | None, slot: int, opponent: int) -> float:
+    return lane(against(rules, population.profiles, population.memo, slot, opponent).payoff, 0)
+
+
+@inlined
+def _failures_in_a_row(
+    population: Population, payoffs: tuple[Lanes, Lanes, Lanes], dice: Dice, invasions: Invasions, count: int
+) -> int:
     status, size = population.status[0], population.size
-    candidates = eight(invasions.candidates, 0)
-    invader, resident = play(rules, candidates, one(population.profiles, status.crowd))
-    among_invaders, among_residents = (
-        play(rules, candidates, candidates)[0].payoff,
-        population.payoffs[status.crowd],
-    )
+    (mm, mr, rm), rr = payoffs, population.payoffs[status.crowd]
     # The residents' lead over k mutants is linear in k: intercept + slope · k.
-    when_rare, when_common = among_residents - invader.payoff, resident.payoff - among_invaders
-    intercepts = (size * when_rare + (among_invaders - among_residents)) / (size - 1)
+    when_rare, when_common = rr - mr, rm - mm
+    intercepts = (size * when_rare + (mm - rr)) / (size - 1)
     slopes = (when_common - when_rare) / (size - 1)
     for place in range(count):
         if _fixes(
@@ -112,9 +122,9 @@ def _log_term(invasions: Invasions, mutants: int, intercept: float, slope: float
 
 
 @inlined
-def _take_over(population: Population, rules: Rules, mutants: Mutants, mutant: int) -> None:
+def _take_over(population: Population, rules: Rules | None, mutants: Mutants, mutant: int) -> None:
     status = population.status[0]
     population.counts[status.crowd] = 0
-    status.crowd = admit(population, rules, mutants, mutant, status.crowd)
+    status.crowd = admit(population, rules, mutants, mutant, 0)
     population.counts[status.crowd] = population.size
     score(population, rules)

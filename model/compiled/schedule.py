@@ -24,13 +24,13 @@ def skip_to(population: Population, revision: int, until: int) -> None:
 
 @inlined
 def begin_generation(
-    population: Population, rules: Rules, mutants: Mutants, dice: Dice, throws: int, until: int
+    population: Population, rules: Rules | None, mutants: Mutants, dice: Dice, throws: int, until: int
 ) -> bool:
     """Get ready for the next generation that needs work. Return False at `until`, or if Python must supply more."""
     status = population.status[0]
     if is_uniform(population):
         skip_to(population, mutants.arrivals[status.next_mutant], until)
-    if status.generation >= until or not _supplies_last(population, mutants):
+    if status.generation >= until or not _supplies_last(population, rules, mutants):
         return False
     if status.worked % _REGROUP_EVERY == 0:
         regroup(population, rules)
@@ -42,10 +42,10 @@ def begin_generation(
 
 
 @inlined
-def _supplies_last(population: Population, mutants: Mutants) -> bool:
+def _supplies_last(population: Population, rules: Rules | None, mutants: Mutants) -> bool:
     """Return whether the block holds all of this generation's mutants, and the slots have room for them."""
     status = population.status[0]
     last = len(mutants.arrivals) - 1
-    if not population.finite and len(population.counts) < population.size + LANES:
+    if rules is not None and len(population.counts) < population.size + LANES:
         last = min(last, status.next_mutant + len(population.counts) - LANES - status.span)
     return mutants.arrivals[last] >= (status.generation + 1) * population.size

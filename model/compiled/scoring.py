@@ -9,11 +9,12 @@ from .state import Memo, Population
 
 
 @inlined
-def against(rules: Rules, profiles: Floats, memo: Memo | None, start: int, opponent: int) -> Outcome:
+def against(rules: Rules | None, profiles: Floats, memo: Memo | None, start: int, opponent: int) -> Outcome:
     """Return how the eight slots from `start` on fare against one opponent."""
-    if memo is None:
-        return play(rules, eight(profiles, start), one(profiles, opponent))[0]
-    return Outcome(load(memo.cooperation, (opponent, start)), load(memo.payoffs, (opponent, start)))
+    if memo is not None:
+        return Outcome(load(memo.cooperation, (opponent, start)), load(memo.payoffs, (opponent, start)))
+    assert rules is not None
+    return play(rules, eight(profiles, start), one(profiles, opponent))[0]
 
 
 @inlined
@@ -30,13 +31,13 @@ def remember(rules: Rules, profiles: Floats, memo: Memo | None, slot: int, span:
 
 
 @inlined
-def score_eight(population: Population, rules: Rules, start: int) -> tuple[Lanes, Lanes]:
+def score_eight(population: Population, rules: Rules | None, start: int) -> tuple[Lanes, Lanes]:
     """Set and return the cooperation and the payoffs of the eight slots from `start` on."""
     cooperation, payoffs = splat(0.0), splat(0.0)
     slots = lane_numbers() + start
     for opponent in range(population.status[0].span):
         count = population.counts[opponent]
-        if population.finite and count == 0:  # elsewhere empty slots are too few to be worth a branch
+        if rules is None and count == 0:  # elsewhere empty slots are too few to be worth a branch
             continue
         outcome = against(rules, population.profiles, population.memo, start, opponent)
         met = count - where(slots == opponent, 1.0, 0.0)  # nobody plays themselves
@@ -49,7 +50,7 @@ def score_eight(population: Population, rules: Rules, start: int) -> tuple[Lanes
 
 
 @inlined
-def score(population: Population, rules: Rules) -> None:
+def score(population: Population, rules: Rules | None) -> None:
     """Bring every slot's payoff and cooperation, and the population's means, up to date."""
     status = population.status[0]
     cooperation, payoff = splat(0.0), splat(0.0)
@@ -69,7 +70,6 @@ def record(population: Population, generations: int) -> None:
     status.generation += generations
     status.cooperation_sum += generations * status.cooperation
     status.payoff_sum += generations * status.payoff
-    if population.finite:
-        for start in range(0, status.span, LANES):
-            held = load(population.time_held, start) + generations * load(population.counts, start)
-            store(population.time_held, start, held)
+    for start in range(0, len(population.time_held), LANES):
+        held = load(population.time_held, start) + generations * load(population.counts, start)
+        store(population.time_held, start, held)

@@ -1,8 +1,9 @@
 """Giving strategies their slots, and keeping the slots in use close together."""
 
+import numpy as np
+
 from ...agents.arrays import Floats
 from ...agents.compiled.jit import inlined, outlined
-from ...agents.compiled.lanes import LANES, count_true, false_at_end, false_at_start, load
 from ...agents.compiled.pairs import Rules, prepare
 from .scoring import remember, score
 from .state import Mutants, Population
@@ -17,14 +18,11 @@ def inherit(mutants: Mutants, mutant: int, tables: Floats, parent: int) -> None:
 
 
 @inlined
-def first_empty(population: Population, start: int) -> int:
+def _first_empty(population: Population, start: int) -> int:
     """Return the first empty slot, given that there is none before `start`."""
-    start -= start % LANES
-    while True:
-        taken = false_at_start(load(population.counts, start) == 0)
-        if taken < LANES:
-            return start + taken
-        start += LANES
+    while population.counts[np.uint64(start)] > 0:
+        start += 1
+    return start
 
 
 @inlined
@@ -36,11 +34,11 @@ def _install(population: Population, rules: Rules, slot: int, tables: Floats, ro
 
 
 @inlined
-def admit(population: Population, rules: Rules, mutants: Mutants, mutant: int, empty: int) -> int:
-    """Return the slot for a mutant: its own in a finite set, else the `empty` one. The caller counts it."""
-    if population.finite:
+def admit(population: Population, rules: Rules | None, mutants: Mutants, mutant: int, search_from: int) -> int:
+    """Return the slot for a mutant: its own in a finite set, else the first empty one. The caller counts it."""
+    if rules is None:
         return mutants.entries[mutant]
-    status = population.status[0]
+    status, empty = population.status[0], _first_empty(population, search_from)
     status.span = max(status.span, empty + 1)
     population.origins[empty] = mutant
     _install(population, rules, empty, mutants.tables, mutant)
@@ -48,31 +46,36 @@ def admit(population: Population, rules: Rules, mutants: Mutants, mutant: int, e
 
 
 @inlined
-def trim(population: Population) -> None:
+def trim(population: Population, rules: Rules | None) -> None:
     """Shorten the span to the last slot in use."""
     status = population.status[0]
-    if not population.finite:
-        start = (status.span - 1) // LANES * LANES
-        while count_true(load(population.counts, start) > 0) == 0:
-            start -= LANES
-        status.span = start + LANES - false_at_end(load(population.counts, start) > 0)
+    if rules is not None:
+        while population.counts[np.uint64(status.span - 1)] == 0:
+            status.span -= 1
 
 
-@outlined
-def regroup(population: Population, rules: Rules) -> None:
-    """Close the gaps between slots, find the commonest, and list the players with that crowd last.
-
-    Players differ only in their strategies, so listing them in another order changes nothing.
-    """
+@inlined
+def _close_gaps(population: Population, rules: Rules) -> None:
     status, counts = population.status[0], population.counts
-    empty = status.span if population.finite else first_empty(population, 0)
+    empty = _first_empty(population, 0)
     while empty < status.span:
         last = status.span - 1
         counts[empty], counts[last] = counts[last], 0
         population.origins[empty] = population.origins[last]
         _install(population, rules, empty, population.tables, last)
-        trim(population)
-        empty = first_empty(population, empty)
+        trim(population, rules)
+        empty = _first_empty(population, empty)
+
+
+@outlined
+def regroup(population: Population, rules: Rules | None) -> None:
+    """Close the gaps between slots, find the commonest, and list the players with that crowd last.
+
+    Players differ only in their strategies, so listing them in another order changes nothing.
+    """
+    status, counts = population.status[0], population.counts
+    if rules is not None:
+        _close_gaps(population, rules)
     score(population, rules)
     find_crowd(population)
     status.side, status.outsiders = 0, population.size - counts[status.crowd]

@@ -1,6 +1,8 @@
 """What the compiled engine keeps between generations.
 
-A population is a few *slots*, each with one strategy and a count of the players who hold it.
+A population is a few *slots*, each with one strategy and a count of the players who hold it. A mutant
+takes the first empty slot. In a finite set, though, entry i keeps slot i for good and all pairs are in the memo
+from the start. The loops then get `rules=None`, and Numba compiles them without the code that solves pairs.
 """
 
 from typing import Any, NamedTuple
@@ -40,8 +42,6 @@ class Memo(NamedTuple):
 
 class Population(NamedTuple):
     size: int
-    #: In a finite set, entry i keeps slot i for good. Otherwise a mutant takes the first empty slot.
-    finite: bool
     #: One record of `STATUS`.
     status: Any
     counts: np.ndarray
@@ -52,7 +52,7 @@ class Population(NamedTuple):
     #: For each slot, its holders' means over the N − 1 other players.
     payoffs: Floats
     cooperation: Floats
-    #: For each entry of a finite set, its count summed over generations.
+    #: For each entry of a finite set, its count summed over generations. Otherwise empty.
     time_held: Floats
     #: Each player's slot, in two rows so that one generation can be written while the last is read.
     members: np.ndarray

@@ -12,10 +12,10 @@ from ...agents.arrays import Floats, aligned
 from ...agents.compiled.jit import entry_point, inlined
 from ...agents.compiled.lanes import LANES, count_true, load, store
 from ...agents.compiled.pairs import Rules
-from .dice import Dice
+from .dice import Dice, pick
 from .schedule import begin_generation
 from .scoring import record, score
-from .slots import admit, first_empty, inherit, trim
+from .slots import admit, inherit, trim
 from .state import Mutants, Population
 
 #: With this many outsiders or more, every player makes a comparison.
@@ -27,10 +27,12 @@ class Lineup(NamedTuple):
     meetings: Floats
     #: Where in the new list each reviser stands. It is listed only if the next one's place is higher.
     places: np.ndarray
+    #: The places in the new list that mutants take.
+    vacancies: np.ndarray
 
 
 def new_lineup(size: int) -> Lineup:
-    return Lineup(_meetings(size), np.zeros(size + 2, np.uint32))
+    return Lineup(_meetings(size), np.zeros(size + 2, np.uint32), np.zeros(size, np.uint32))
 
 
 @lru_cache(maxsize=8)
@@ -48,7 +50,7 @@ def _meetings(size: int) -> Floats:
 @entry_point
 def run_synchronous(
     population: Population,
-    rules: Rules,
+    rules: Rules | None,
     mutants: Mutants,
     dice: Dice,
     lineup: Lineup,
@@ -60,8 +62,8 @@ def run_synchronous(
             break
         _pass_on_genes(population, mutants)
         revisers = _imitate(population, dice, lineup)
-        _mutate(population, rules, mutants, lineup, revisers)
-        trim(population)
+        _fill(population, rules, mutants, lineup.vacancies[: _vacate(population, mutants, lineup, revisers)])
+        trim(population, rules)
         score(population, rules)
         record(population, 1)
 
@@ -78,12 +80,12 @@ def _pass_on_genes(population: Population, mutants: Mutants) -> None:
 
 
 @inlined
-def _crowd_meeting_outsiders(meetings: Floats, outsiders: int, pick: float) -> int:
+def _crowd_meeting_outsiders(meetings: Floats, outsiders: int, bits: int) -> int:
     """Draw from a binomial distribution by inverting its table, sixteen entries at a time."""
-    drawn = 0
+    drawn, uniform = 0, (pick(bits, 2**52) + 0.5) * 2.0**-52
     while True:
-        below = count_true(load(meetings, (outsiders, drawn)) < pick)
-        below += count_true(load(meetings, (outsiders, drawn + LANES)) < pick)
+        below = count_true(load(meetings, (outsiders, drawn)) < uniform)
+        below += count_true(load(meetings, (outsiders, drawn + LANES)) < uniform)
         drawn += below
         if below < 2 * LANES:
             return drawn
@@ -100,13 +102,14 @@ def _imitate(population: Population, dice: Dice, lineup: Lineup) -> int:
         # A player of the crowd who picks its own kind keeps its strategy. One draw tells how many don't.
         revisers = outsiders + _crowd_meeting_outsiders(lineup.meetings, outsiders, dice.picks[first_throw])
         crowd_reach = outsiders
-    for start in range(0, status.span, LANES):
+    store(counts, 0, 0)  # mostly all there is to clear, and a loop would become a call to memset
+    for start in range(LANES, status.span, LANES):
         store(counts, start, 0)
     old[outsiders] = crowd
     listed = 0
     for player in range(revisers):
         throw = np.uint64(first_throw + 1 + player)  # unsigned, which spares a test for a negative index
-        role_model = int(dice.picks[throw] * (size - 1 if player < outsiders else crowd_reach))
+        role_model = pick(dice.picks[throw], size - 1 if player < outsiders else crowd_reach)
         role_model += role_model >= player  # nobody imitates themselves
         own, other = old[np.uint64(min(player, outsiders))], old[np.uint64(min(role_model, outsiders))]
         held = other if population.payoffs[other] - population.payoffs[own] > dice.thresholds[throw] else own
@@ -120,22 +123,28 @@ def _imitate(population: Population, dice: Dice, lineup: Lineup) -> int:
 
 
 @inlined
-def _mutate(population: Population, rules: Rules, mutants: Mutants, lineup: Lineup, revisers: int) -> None:
-    """Replace the players who mutate. Their comparisons are discarded, which is the same as making none."""
-    status, counts = population.status[0], population.counts
-    members, first = population.members[status.side], status.generation * population.size
-    searched = 0
-    while mutants.arrivals[status.next_mutant] < first + population.size:
-        reviser = min(mutants.arrivals[status.next_mutant] - first, revisers)
-        unlisted = lineup.places[reviser] == lineup.places[reviser + 1]
-        place = status.outsiders if unlisted else lineup.places[reviser]
-        members[status.outsiders] = status.crowd
-        lost = members[place]
-        status.outsiders += unlisted
-        counts[lost] -= 1
-        empty = lost
-        if not population.finite and counts[lost] > 0:
-            empty = searched = first_empty(population, searched)
-        members[place] = admit(population, rules, mutants, status.next_mutant, empty)
-        counts[members[place]] += 1
+def _vacate(population: Population, mutants: Mutants, lineup: Lineup, revisers: int) -> int:
+    """Remove the players who mutate, and return how many. To discard a comparison is the same as to make none."""
+    status, first = population.status[0], population.status[0].generation * population.size
+    members, outsiders, count = population.members[status.side], status.outsiders, np.uint32(0)
+    arrivals = mutants.arrivals[status.next_mutant :]
+    while arrivals[count] < first + population.size:
+        reviser = np.uint64(min(arrivals[count] - first, revisers))
+        unlisted = lineup.places[reviser] == lineup.places[reviser + np.uint64(1)]
+        members[outsiders] = status.crowd
+        lineup.vacancies[count] = outsiders if unlisted else lineup.places[reviser]
+        population.counts[members[lineup.vacancies[count]]] -= 1
+        outsiders += unlisted
+        count = np.uint32(count + 1)
+    status.outsiders = outsiders
+    return count
+
+
+@inlined
+def _fill(population: Population, rules: Rules | None, mutants: Mutants, vacancies: np.ndarray) -> None:
+    status, slot = population.status[0], 0
+    for place in vacancies:
+        slot = admit(population, rules, mutants, status.next_mutant, slot)
+        population.members[status.side][place] = slot
+        population.counts[np.uint64(slot)] += 1
         status.next_mutant += 1

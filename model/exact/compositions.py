@@ -36,7 +36,7 @@ def places(rows: Integers) -> Integers:
 
 
 def neighbours(rows: Integers, losing: int, gaining: int) -> tuple[Integers, Integers]:
-    """Return the places of the compositions where a player can switch from `losing` to `gaining`, and those it leads to."""
+    """Return the places from which a player can switch from `losing` to `gaining`, and where that leads."""
     sources = np.flatnonzero(rows[:, losing])
     moved = rows[sources]
     moved[:, losing] -= 1
