@@ -18,6 +18,8 @@ from .store import Folder, Store, read_study_seed
 
 _TRIED_CELLS = 12
 _TRIAL_SECONDS = 0.15
+#: Few generations, but enough for all the batches of a full run. Their time is what any run costs to set up.
+_FIRST_TRIAL = 512
 
 
 class Cost(NamedTuple):
@@ -53,7 +55,7 @@ def estimate_cost(cells: Sequence[Cell], *, out: Folder | None = None, seed: See
 
 def _try_simulation(cell: Cell, length: RunLength) -> tuple[float, float]:
     limit = length.max_generations
-    set_up, trial = _timed(replace(cell, length=RunLength.read(min(512, limit))))
+    set_up, trial = _timed(replace(cell, length=RunLength.read(min(_FIRST_TRIAL, limit))))
     seconds = set_up
     while trial.generations < limit and seconds < set_up + _TRIAL_SECONDS:
         seconds, trial = _timed(replace(cell, length=RunLength.read(min(3 * trial.generations, limit))))
@@ -61,7 +63,8 @@ def _try_simulation(cell: Cell, length: RunLength) -> tuple[float, float]:
         return seconds, seconds
 
     def time_for(generations: float) -> float:
-        return set_up + (seconds - set_up) * min(generations, limit) / trial.generations
+        per_generation = (seconds - set_up) / (trial.generations - _FIRST_TRIAL)
+        return set_up + per_generation * max(min(generations, limit) - _FIRST_TRIAL, 0)
 
     if length.generations is not None or length.precision is None:
         return time_for(limit), time_for(limit)

@@ -9,7 +9,8 @@ from ..plots.sweeps import plot_curve
 from .cells import Cell
 
 #: Generations for each mutation rate. Fixed lengths make the wait the same for every seed. A generation costs
-#: about as much as its mutants, and the population takes longest to change sides at low rates and near 0.1.
+#: about as much as its mutants, and the population takes longest to change sides at low rates. On the cliff near 0.1
+#: it takes so long that one point there would double the wait.
 GENERATIONS = {
     1e-4: 2e9,
     1e-3: 2e8,
@@ -17,8 +18,7 @@ GENERATIONS = {
     0.01: 4e7,
     0.03: 2e7,
     0.06: 1.5e7,
-    0.1: 2.4e7,
-    0.15: 2e6,
+    0.15: 1e7,
     0.2: 5e5,
     0.3: 1e5,
     0.5: 1e5,

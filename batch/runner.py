@@ -20,6 +20,7 @@ from .workers import Workers, read_workers
 
 #: More cells than any cluster runs at once. Handing over a million would only take memory.
 _MOST_SUBMITTED = 20_000
+_SECONDS_BETWEEN_TABLES = 30
 
 
 def run_cells(
@@ -67,12 +68,11 @@ def _run(jobs: dict[str, Job], executor: Executor, enter: Callable[[str, CellRes
     finished: SimpleQueue[Future[CellResult]] = SimpleQueue()
     try:
         while True:
-            # One at a time while results are waiting: an executor may run a job before `submit` returns.
             for name, job in islice(waiting, _MOST_SUBMITTED - len(running)):
                 future = executor.submit(job.run)
                 running[future] = name
                 future.add_done_callback(finished.put)
-                if not finished.empty():
+                if not finished.empty():  # storing a result comes before handing out more
                     break
             if not running:
                 return
@@ -109,7 +109,7 @@ class _Ledger:
         self.to_run = cells_to_run(cells, requests, self.results)
         self._reused, self._failed = len(self.results), 0
         self._work_done, self._work_left = 0.0, sum(cell.rough_work for cell in self.to_run.values())
-        self._started = time.monotonic()
+        self._started = self._table_due = time.monotonic()
         self._report()
 
     def start_clock(self) -> None:
@@ -124,6 +124,8 @@ class _Ledger:
         self._failed += result.error is not None
         self._work_done += self.to_run[name].rough_work
         self._work_left -= self.to_run[name].rough_work
+        if time.monotonic() > self._table_due:
+            self._save_table()
         self._report()
 
     @contextmanager
@@ -140,8 +142,10 @@ class _Ledger:
 
     def _save_table(self) -> None:
         if self._store is not None:
-            results = [self.results.get(request.name) for request in self._requests]
+            start, results = time.monotonic(), [self.results.get(request.name) for request in self._requests]
             self._store.save_table(as_csv(make_table(self._requests, results)))
+            # A huge table is written less often, so that it never takes more than a small share of the time.
+            self._table_due = start + max(_SECONDS_BETWEEN_TABLES, 50 * (time.monotonic() - start))
 
     def _report(self) -> None:
         if self._progress is not None:

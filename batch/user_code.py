@@ -21,10 +21,15 @@ _CACHED_FUNCTION = type(functools.cache(abs))
 
 def user_classes(space: SpaceValue) -> list[type]:
     """Return the classes in `space`, and their bases, that are neither ours nor Python's."""
-    parts = space.strategies if isinstance(space, FiniteSpace) else (space, getattr(space, "kind", None))
+    parts = space.strategies if isinstance(space, FiniteSpace) else (space, getattr(space, "kind", object))
     kinds = dict.fromkeys(part if isinstance(part, type) else type(part) for part in parts)
     ancestors = dict.fromkeys(ancestor for kind in kinds for ancestor in kind.__mro__)
-    return [kind for kind in ancestors if not _is_known(kind.__module__)]
+    # A class made by `type` or `make_dataclass` claims to be from Python's own modules, but isn't found there.
+    return [
+        kind
+        for kind in ancestors
+        if not (_is_known(kind.__module__) and getattr(sys.modules.get(kind.__module__), kind.__name__, None) is kind)
+    ]
 
 
 class Parcel:
@@ -80,8 +85,8 @@ def _cached_function(function: Any, options: dict[str, Any]) -> Any:
 
 def _own_modules(space: SpaceValue) -> list[ModuleType]:
     """Return the modules of the user's classes, and their neighbours, unless they are installed packages."""
-    homes = (_file_of(sys.modules.get(kind.__module__)) or Path.cwd() / "notebook" for kind in user_classes(space))
-    folders = {home.parent for home in homes}
+    homes = (_file_of(sys.modules.get(kind.__module__)) for kind in user_classes(space))
+    folders = {home.parent if home else Path.cwd() for home in homes}  # a notebook imports from where it runs
     if not folders:
         return []
     installed = {sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()}

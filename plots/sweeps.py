@@ -4,6 +4,7 @@ A table needs the column `cooperation`. Where it has `low` and `high` they are d
 and where `converged` is false the point is marked.
 """
 
+import math
 import textwrap
 from typing import Any
 
@@ -164,8 +165,12 @@ def _check_one_row_each(table: pd.DataFrame, columns: list[str]) -> None:
 
 
 def _ticks(levels: list[Any]) -> tuple[range, list[str]]:
-    places = range(0, len(levels), -(-len(levels) // _MOST_TICKS))
-    return places, [_text(levels[place], digits=3) for place in places]
+    """Label every tile, or where they are many, the evenly spaced ones with the roundest values."""
+    labels, least = [_text(level, digits=3) for level in levels], math.ceil(len(levels) / _MOST_TICKS)
+    strides = range(least, 3 * least) if least > 1 else [1]
+    choices = (range(first, len(levels), stride) for stride in strides for first in range(stride))
+    places = min(choices, key=lambda places: np.mean([len(labels[place].lstrip("0.")) for place in places]))
+    return places, [labels[place] for place in places]
 
 
 def _text(level: Any, digits: int = 4) -> str:

@@ -1,0 +1,115 @@
+"""Study files as people write them."""
+
+from pathlib import Path
+
+import pytest
+from reciprocity.batch.study import read_study
+from reciprocity.model.run_length import RunLength
+
+CLEAN = """\
+# Größe
+[parameters]
+population_size = 10000
+cost = [0.5, 0.7]
+mutation_rate = { from = 1e-4, to = 1, steps = 5, log = true }
+update_rule = "moran"
+
+[run]
+precision = 0.01
+seed = 1
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(text):
+        file = tmp_path / "study.toml"
+        file.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return read_study(file)
+
+    return write_and_read
+
+
+def test_the_clean_file(read):
+    cells, seed = read(CLEAN)
+    assert seed == 1 and {cell.length for cell in cells} == {RunLength.read(precision=0.01)}
+    assert [cell.parameters.mutation_rate for cell in cells] == [1e-4, 1e-3, 1e-2, 0.1, 1] * 2
+    assert [cell.parameters.cost for cell in cells] == [0.5] * 5 + [0.7] * 5
+    assert {(cell.parameters.population_size, cell.parameters.update_rule) for cell in cells} == {(10_000, "moran")}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_other_encodings(read, encoding):
+    assert read(CLEAN.encode(encoding)) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("\n", "\r\n"),
+        ("\n", "\r"),
+        ("10000", "1e4"),
+        ("10000", '"10 000"'),
+        ("steps = 5", 'Steps = "5"'),
+        ("seed = 1", 'SEED = "1"'),
+        ("seed = 1", "seed = 1.0\nexact = false"),
+        ("[0.5, 0.7]", '["1/2", "0,7"]'),
+        ("mutation_rate", "Mutation-Rate"),
+        ("mutation_rate", '"mutation rate"'),
+        ("[parameters]", "[Parameters]"),
+        ("log = true", 'log = "True"'),
+        ("1e-4", "1e−4"),
+        ('"moran"', "“Moran”"),
+        (" = ", "\u00a0=\u00a0"),
+    ],
+)
+def test_other_spellings(read, old, new):
+    assert old in CLEAN and read(CLEAN.replace(old, new)) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("mutation_rate", "mutation_rat", "Did you mean 'mutation_rate'"),
+        ("precision", "presicion", "Did you mean 'precision'"),
+        ("[parameters]", "[paramters]", "Did you mean 'parameters'"),
+        ("steps", "step", "Did you mean 'steps'"),
+        (", steps = 5", "", "lacks 'steps'"),
+        ("steps = 5", "steps = 1e12", "1,000,000"),
+        ("steps = 5", "steps = 1e6", "2,000,000 cells"),
+        ("steps = 5", "steps = 1", "at least 2"),
+        ("1e-4", "0", "above 0"),
+        ("log = true", 'log = "maybe"', "true or false"),
+        ("[parameters]\n", "", r"population_size belongs below the line \[parameters\]"),
+        ("[run]\n", "", r"precision belongs below the line \[run\]"),
+        ("[run]", "[[run]]", "must be a table"),
+        ("seed", "rng", "calls rng seed"),
+        ("0.7]", "0.7", "line 5 is not valid TOML"),
+        ("seed = 1\n", "seed = [1,", "line 10 is not valid TOML"),
+        ('"moran"', "moran", "(?s)line 6 .* needs quotes"),
+        ("0.01", "0,01", "(?s)line 9 .* decimal comma"),
+        ("[0.5, 0.7]", "[0,05, 0,7]", "(?s)line 4 .* decimal comma"),
+        ("[0.5, 0.7]", "[0,5, 0,7]", "line 4 seems to have decimal commas"),
+        ("[0.5, 0.7]", "[[0.5], 0.7]", "cost must be"),
+        ("[0.5, 0.7]", "1979-05-27", "cost must be"),
+        ("[0.5, 0.7]", "[" * 5000, "nested"),
+        ("0.01", "[0.01, 0.1]", "precision must be"),
+        (CLEAN, "", r"no \[parameters\] table"),
+        (CLEAN, "PK\0\0", "not a text file"),
+    ],
+    ids=lambda text: text[:20].replace("\0", ""),
+)
+def test_a_mistake_is_named(read, old, new, message):
+    with pytest.raises(ValueError, match=message) as raised:
+        read(CLEAN.replace(old, new))
+    assert "study.toml: " in str(raised.value)
+
+
+def test_a_range_of_population_sizes_takes_whole_numbers(read):
+    cells, _ = read("[parameters]\npopulation_size = { from = 10, to = 100, steps = 3, log = true }")
+    assert [cell.parameters.population_size for cell in cells] == [10, 32, 100]
+
+
+@pytest.mark.parametrize("file", sorted(Path(__file__).parents[2].glob("examples/*.toml")), ids=lambda file: file.name)
+def test_the_examples(file):
+    assert len(read_study(file).cells) > 1

@@ -1,0 +1,103 @@
+"""Users' classes: an edit runs their cells again, and workers get them without their files."""
+
+import itertools
+import threading
+
+import pytest
+from pandas.testing import assert_frame_equal
+from reciprocity.agents import ALLD, FiniteSpace, Reactive, StrategySpace
+from reciprocity.agents.plugins import load_plugin
+from reciprocity.batch import sweep
+
+SOURCE = '''
+import functools
+from dataclasses import dataclass
+
+from reciprocity.agents import Strategy
+
+MERCY = 0.5
+
+
+@functools.cache
+def mercy():
+    return MERCY
+
+
+@dataclass(frozen=True)
+class Pardoner(Strategy):
+    """Forgives now and then."""
+
+    share: float
+
+    @functools.cached_property
+    def pardon(self):
+        return self.share * mercy()
+
+    def respond(self, own, other):
+        return self.pardon if other == "D" else 1.0
+
+    @classmethod
+    def random(cls, rng):
+        return cls(rng.random())
+'''
+
+
+@pytest.fixture
+def pardoner(tmp_path):
+    numbers = itertools.count()
+
+    def define(source):
+        file = tmp_path / f"plugin_{next(numbers)}.py"
+        file.write_text(source)
+        return load_plugin(file).Pardoner
+
+    return define
+
+
+@pytest.mark.parametrize("as_space", [lambda kind: kind, lambda kind: FiniteSpace([ALLD, kind(0.5)])])
+@pytest.mark.parametrize(
+    ("old", "new", "reruns"),
+    [
+        ("else 1.0", "else 0.9", 1),
+        ("MERCY = 0.5", "MERCY = 0.4", 1),
+        ("now and then", "at times", 1),
+        ("import functools", "# Moved down a line.\nimport functools", 0),
+    ],
+)
+def test_an_edited_class_runs_again(quick, pardoner, tmp_path, as_space, old, new, reruns):
+    for source in (SOURCE, SOURCE.replace(old, new)):
+        grid = {"strategy_space": ["reactive", as_space(pardoner(source))], "population_size": 4}
+        quick(grid, out=tmp_path / "out", generations=2)
+    assert quick.ran == reruns
+
+
+def test_classes_without_source_are_told_apart(quick, tmp_path):
+    def define(top):
+        return type("Box", (StrategySpace,), {"kind": Reactive, "sample": lambda _, rng, n: top * rng.random((n, 2))})
+
+    for top, runs in ((1, 1), (0.5, 1), (1, 0)):
+        quick({"strategy_space": define(top)}, out=tmp_path)
+        assert quick.ran == runs
+
+
+def test_workers_need_neither_the_plugin_nor_its_neighbours(quick, pardoner, tmp_path):
+    (tmp_path / "neighbour_of_pardoner.py").write_text("def half():\n    return 0.5\n")
+    kind = pardoner(
+        "import neighbour_of_pardoner\n" + SOURCE.replace("return MERCY", "return neighbour_of_pardoner.half()")
+    )
+    for file in tmp_path.glob("*.py"):
+        file.unlink()
+    grid = {"strategy_space": [kind, FiniteSpace([ALLD, kind(0.5)])], "population_size": 4}
+    assert_frame_equal(sweep(grid, generations=2, workers=1, rng=1), quick(grid, generations=2), check_exact=True)
+
+
+def test_a_class_that_cannot_travel_is_refused_before_any_cell_runs(quick):
+    class Guarded(StrategySpace):
+        kind, lock = Reactive, threading.Lock()
+
+        def sample(self, rng, count):
+            return rng.random((count, 2))
+
+    with pytest.raises(TypeError, match="Guarded can't be sent to a worker"):
+        quick({"strategy_space": ["reactive", Guarded]})
+    assert quick.ran == 0
