@@ -1,6 +1,7 @@
 """Strategy spaces: where the first players and the mutants come from."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -83,7 +84,10 @@ class FiniteSpace(StrategySpace):
 
     def __init__(self, strategies: str | Iterable[Any], weights: Iterable[float] | None = None) -> None:
         if isinstance(strategies, str):
-            items = [item.rpartition("*") for item in split_outside_brackets(unwrap(tidy(strategies)))]
+            text = tidy(strategies)
+            # Brackets around numbers alone make one strategy; around anything else they enclose the list.
+            text = text if re.fullmatch(r"[(\[][^()\[\]*a-zA-Z]*[)\]]", text) else unwrap(text)
+            items = [item.rpartition("*") for item in split_outside_brackets(text)]
             strategies = [strategy for _, _, strategy in items]
             given: list[Any] = [weight or 1 for weight, _, _ in items]
         else:

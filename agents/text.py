@@ -33,7 +33,7 @@ def name_key(name: str) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known name, or nothing if none is near."""
-    by_key = {name_key(option): option for option in known}
+    by_key = {name_key(option): option for option in reversed(list(known))}  # the first spelling wins
     nearest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
     return f" Did you mean {by_key[nearest[0]]!r}?" if nearest else ""
 
@@ -88,9 +88,7 @@ def read_number(
     if isinstance(value, str):
         number = _parse_number(name, value)
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
-        number = (
-            float(value) if abs(value) < 10**308 or value != value else math.copysign(math.inf, 1 if value > 0 else -1)
-        )
+        number = float(Decimal(value) if isinstance(value, int) else value)  # a huge int becomes inf, not an error
     else:
         raise TypeError(f"{name} must be {_describe('number', low, high, infinite)}, not {value!r}.")
     if not low <= number <= high or (math.isinf(number) and not infinite):

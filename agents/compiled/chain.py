@@ -67,7 +67,7 @@ def _solve_eight(seats_at: Any, plain_at: Any, wide_at: Any, states: int, contin
     seats = carray(seats_at, (2, _rows(states), LANES))
     first, second = eight(seats[0], 0), eight(seats[1], 0)
     rates, pivots = _solve(carray(plain_at, (states + 1, states, LANES)), continuation, first, second)
-    safe = pivots > _SAFE_PIVOTS
+    safe = where(pivots < 2, pivots, 0.0) > _SAFE_PIVOTS  # a subnormal pivot makes the later ones infinite
     limit = rates
     if count_true(safe) < LANES:
         limit, _ = _solve(carray(wide_at, (states + 1, states, 2, LANES)), continuation, first, second)

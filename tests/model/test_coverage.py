@@ -1,0 +1,43 @@
+"""How often an interval that is marked converged holds the exact value. `make verify` prints the figures."""
+
+import numpy as np
+import pytest
+from reciprocity.model import exact, simulate
+from reference import S3
+
+SEEDS = 200
+PAIR = "alld, gtft(0.25)"
+
+#: Space, rule, N, c, u, the length of the run, and whether it mixes fast.
+SETTINGS = [
+    (S3, "synchronous", 20, 0.5, 0.2, {"generations": 10**5}, True),
+    (S3, "moran", 12, 0.4, 0.05, {"precision": 0.01}, True),
+    (S3, "rare-mutation", 10, 0.4, 0, {"precision": 0.01}, True),
+    (S3, "synchronous", 30, 0.7, 0.01, {"generations": 10**6}, False),
+    (S3, "synchronous", 30, 0.7, 0.002, {"precision": 0.03}, False),
+    (S3, "rare-mutation", 50, 0.7, 0, {"generations": 10**6}, False),
+    (PAIR, "synchronous", 40, 0.6, 1e-4, {"generations": 10**8}, False),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("space", "rule", "size", "cost", "u", "length", "fast"), SETTINGS)
+def test_converged_intervals_hold_the_exact_value(space, rule, size, cost, u, length, fast):
+    given = {"strategy_space": space, "update_rule": rule, "population_size": size, "cost": cost, "mutation_rate": u}
+    truth = exact.stationary(**given).cooperation
+    estimates = [simulate(rng=seed, **length, **given) for seed in range(SEEDS)]
+    converged = np.array([estimate.converged for estimate in estimates])
+    holds = np.array([estimate.interval[0] <= truth <= estimate.interval[1] for estimate in estimates])
+    print(
+        f"{given} {length}: exact {truth:.4f}; {converged.sum()} converged, of which {holds[converged].sum()} hold it; "
+        f"{holds[~converged].sum()} of the other {(~converged).sum()} do"
+    )
+    assert holds[converged].sum() >= 0.9 * converged.sum()
+    assert converged.mean() > 0.9 or not fast
+
+
+@pytest.mark.slow
+def test_the_run_that_looks_settled_is_never_called_precise_and_wrong():
+    for seed in range(50):
+        estimate = simulate(strategy_space=S3, cost=0.7, generations=2_000_000, rng=seed)
+        assert not estimate.converged or estimate.interval[0] <= 0.127 <= estimate.interval[1]

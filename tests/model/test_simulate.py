@@ -1,0 +1,104 @@
+import pickle
+from collections import Counter
+
+import numpy as np
+import pytest
+from reciprocity.agents import FiniteSpace, Reactive
+from reciprocity.model import exact, simulate
+from reciprocity.model.diagnostics import diagnose
+from reference import S3
+from scipy import signal
+
+SMALL = {"strategy_space": S3, "population_size": 10, "cost": 0.4, "mutation_rate": 0.05}
+
+
+@pytest.mark.parametrize("rule", ["synchronous", "moran", "rare-mutation"])
+def test_it_runs_until_precise_and_finds_the_exact_values(rule):
+    given = SMALL | {"strategy_space": "alld, gtft(0.1), allc, alld", "update_rule": rule}
+    estimate, truth = simulate(precision=0.004, rng=1, **given), exact.stationary(**given)
+    low, high = estimate.interval
+    assert estimate.converged
+    assert (high - low) / 2 <= 0.004
+    assert estimate.cooperation == pytest.approx(truth.cooperation, abs=high - low)
+    assert estimate.mean_payoff == pytest.approx(truth.mean_payoff, abs=high - low)
+    assert estimate.frequencies == pytest.approx(truth.frequencies, abs=0.015)
+
+
+def test_the_sample_of_strategies_is_bounded_and_follows_time_held():
+    short, long = (simulate(generations=generations, rng=1, **SMALL) for generations in (10**4, 10**7))
+    assert len(short.strategies) == len(long.strategies)
+    sampled = Counter(long.strategies)
+    shares = [sampled[strategy] / len(long.strategies) for strategy in FiniteSpace(S3).strategies]
+    assert shares == pytest.approx(long.frequencies, abs=0.04)
+
+
+def test_a_continuous_space_gives_strategies_and_no_frequencies():
+    estimate = pickle.loads(pickle.dumps(simulate(generations=10**4, mutation_rate=1, rng=1)))
+    assert estimate.frequencies is None
+    assert {type(strategy) for strategy in estimate.strategies} == {Reactive}
+    grid, _, _ = np.histogram2d(*np.transpose([strategy.probabilities for strategy in estimate.strategies]), bins=25)
+    assert grid.min() > 0
+
+
+@pytest.mark.parametrize("generations", [1, 7, 1000, 12_345])
+def test_it_runs_exactly_as_many_generations_as_asked(generations):
+    reports = []
+    estimate = simulate(generations=generations, rng=1, progress=lambda *report: reports.append(report))
+    assert (estimate.generations, reports[-1]) == (generations, (generations, generations))
+    assert not estimate.converged
+    assert estimate.interval[0] <= estimate.cooperation <= estimate.interval[1]
+
+
+def test_it_gives_up_at_max_generations_and_says_what_to_do():
+    estimate = simulate(precision=1e-5, max_generations=10**6, rng=1, **SMALL)
+    assert 0.95e6 < estimate.generations <= 1e6
+    assert not estimate.converged
+    assert "wider than ±1e-05" in estimate.advice
+    assert "max_generations" in str(estimate)
+
+
+def test_the_same_seed_gives_the_same_estimate():
+    first, again, other = (simulate(generations=10**5, rng=seed).as_dict() for seed in (1, np.int64(1), 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stuck_run_is_not_called_precise(seed):
+    estimate = simulate(strategy_space=S3, cost=0.7, generations=2_000_000, rng=seed)
+    assert not estimate.converged
+    assert estimate.interval[0] < 0.127 < estimate.interval[1]
+    assert "disagree" in estimate.advice
+
+
+def test_without_mutation_the_interval_covers_every_start():
+    estimate = simulate(strategy_space=S3, mutation_rate=0, rng=1)
+    assert (estimate.converged, estimate.interval) == (False, (0, 1))
+    assert "depends on the start" in estimate.advice
+
+
+def test_chains_must_agree_on_shares_too():
+    assert not simulate(strategy_space="gtft(0.1), allc", mutation_rate=1e-12, generations=10**6, rng=1).converged
+    assert simulate(strategy_space="allc", generations=10**4, rng=1).converged
+
+
+@pytest.mark.parametrize(
+    "bad", [{"precision": 0}, {"generations": 0.5}, {"max_generations": "many"}, {"generations": 1e17}, {"rng": -1}]
+)
+def test_a_bad_length_or_seed_is_named(bad):
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        simulate(**bad)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.4])
+def test_intervals_cover_the_mean_of_correlated_series(correlation):
+    noise = np.random.default_rng(1).normal(0, 0.01, (300, 8, 96))
+    diagnoses = [diagnose(0.5 + run, 24, np.empty((0, 8, 96))) for run in signal.lfilter([1], [1, -correlation], noise)]
+    assert 0.93 <= np.mean([low < 0.5 < high for _, (low, high), *_ in diagnoses]) < 1
+    expected = 8 * 72 * (1 - correlation) / (1 + correlation)
+    assert np.median([diagnosis.effective_samples for diagnosis in diagnoses]) == pytest.approx(expected, rel=0.15)
+
+
+def test_a_slow_way_in_widens_the_interval_even_if_nothing_is_seen_afterwards():
+    batches = np.zeros((8, 64))
+    batches[0, :10] = 1
+    assert diagnose(batches, 16, np.empty((0, 8, 64))).interval[1] == pytest.approx(3 * 10 / (8 * 48))
