@@ -31,7 +31,8 @@ CASES = {
 
 # Timed inside the page: from the press until the button reads Play, and until the generation last changes.
 PAUSE = """async () => {
-    const button = document.querySelector("button.main"), read = () => document.querySelector("#generation").textContent;
+    const button = document.querySelector("button.main");
+    const read = () => document.querySelector("#generation").textContent;
     const start = performance.now();
     let answered = null, moved = start, generation = read();
     button.click();

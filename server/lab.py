@@ -55,7 +55,7 @@ class Lab:
             before = time.perf_counter()
             generations = self.model.generations_per_step = min(most - done, self._pace.generations)
             self.model.step()
-            self._pace.learn(generations, time.perf_counter() - before)
+            self._pace.learn(generations, time.perf_counter() - before, self._overhead)
             done += generations
             if done == most or time.perf_counter() - start > _FRAME_WORK:
                 self._observe()
@@ -77,6 +77,7 @@ class Lab:
         self.model = ReciprocityModel(initial=initial, engine="compiled", rng=seed, **parameters.as_dict())
         self.initial, self.seed = initial, seed
         self.record, self._pace = Record(self.model), Pace()
+        self._overhead = 0.0
         self.invasion: Invasion | None = None
 
     def _disturbed(self) -> None:
@@ -86,7 +87,10 @@ class Lab:
         self._observe()
 
     def _observe(self) -> None:
+        start = time.perf_counter()
         self.record.update(self.model)
+        # Reading every player takes about as long as dealing to them, which each step does.
+        self._overhead = time.perf_counter() - start
         for column in self.model.datacollector.model_vars.values():
             column.clear()  # the record has these rows now, and its memory is bounded
 

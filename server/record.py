@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter, deque
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,15 +19,6 @@ from .wording import setting
 HEAT_CELLS = 25
 _TRAIL_LENGTH = 120
 _MOST_REMEMBERED = 1000
-
-
-class Individual(NamedTuple):
-    """A player at one moment."""
-
-    strategy: Strategy
-    phenotypic_noise: float
-    payoff: float
-    cooperation: float
 
 
 class Record:
@@ -56,11 +47,7 @@ class Record:
         self._events.append(event)
 
     def update(self, model: ReciprocityModel) -> None:
-        self.players = [
-            Individual(player.strategy, player.phenotypic_noise, player.payoff, player.cooperation)
-            for player in model.agents
-            if isinstance(player, Player)
-        ]
+        self.players = [agent for agent in model.agents if isinstance(agent, Player)]
         self.counts = Counter(player.strategy for player in self.players)
         self.parameters = model.parameters
         columns, before = model.datacollector.model_vars, self.generation

@@ -1,0 +1,180 @@
+"""What the controls do to a run, without a browser."""
+
+import csv
+import io
+import math
+
+import numpy as np
+import pytest
+from reciprocity.agents import ALLD, GTFT, WSLS
+from reciprocity.model import ReciprocityModel, exact
+from reciprocity.model.parameters import SPECS
+from reciprocity.server.controls import controls, stops
+from reciprocity.server.export import history_csv, python_call
+from reciprocity.server.lab import Lab
+from reciprocity.server.pace import Pace
+from reciprocity.server.presets import PRESETS, Preset
+from reciprocity.server.record import Record
+
+BY_NAME = {preset.name: preset for preset in PRESETS}
+
+
+def lab_with(initial="", **parameters):
+    return Lab(Preset("", "", parameters, initial=initial), seed=1)
+
+
+def run(lab, generations):
+    while generations:
+        generations -= lab.advance(generations)
+    return lab.record.running_mean
+
+
+def test_the_python_call_gives_the_same_run_however_the_page_cut_it():
+    lab = Lab(BY_NAME["The hump"], seed=5)
+    lab.change("selection_strength", "∞")
+    lab.reset()
+    for generations in (1, 999, lab.speed - 1000):
+        run(lab, generations)
+    script = {}
+    exec(python_call(lab), script)
+    assert [player.strategy for player in script["model"].agents] == [player.strategy for player in lab.record.players]
+    assert lab.record.running_mean == pytest.approx(script["model"].mean_cooperation)
+
+
+def test_a_rate_changes_the_running_population_and_a_size_restarts_it():
+    lab = lab_with()
+    run(lab, 50)
+    before = lab.record.counts
+    lab.change("cost", "1/4")
+    assert (lab.record.generation, lab.model.cost, lab.record.counts) == (50, 0.25, before)
+    lab.change("population_size", "1e1")
+    assert (lab.record.generation, lab.model.cost, len(lab.record.players)) == (0, 0.25, 10)
+
+
+def test_the_running_mean_and_the_heat_map_start_at_the_last_change():
+    lab = lab_with("ALLD", mutation_rate=0)
+    assert run(lab, 300) == pytest.approx(0)
+    assert lab.record.heat[0, 0] == 300 * 100
+    lab.change("error_rate", "0.1")
+    assert run(lab, 100) == pytest.approx(0.1)
+    assert lab.record.heat.sum() == lab.record.time_held[ALLD] == 100 * 100
+    assert lab.record.history.rows[-1].mean_cooperation == pytest.approx(0.025)
+    assert [row.event for row in lab.record.history.rows if row.event] == ["ε = 0.1"]
+    assert not any(lab.model.datacollector.model_vars.values())
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("mutation_rate", "2"), ("cost", ""), ("population_size", "1e9"), ("strategy_space", "memory-4"),
+     ("game", "1,2,3"), ("mutants", "local(2)"), ("speed", "0"), ("seed", "-1"), ("initial", "nice")],
+)  # fmt: skip
+def test_a_refused_value_changes_nothing(name, text):
+    lab = lab_with()
+    model, before = lab.model, controls(lab)
+    with pytest.raises(ValueError):
+        lab.change(name, text)
+    assert lab.model is model
+    assert controls(lab) == before
+
+
+def test_a_game_displaces_cost_and_benefit_until_it_is_cleared():
+    lab = lab_with("ALLC")
+    lab.change("game", "3, 0, 5, 1")
+    assert lab.record.players[0].payoff == pytest.approx(3)
+    assert {name for name, control in controls(lab).items() if control.disabled} == {"cost", "benefit"}
+    lab.change("game", " ")
+    assert lab.record.players[0].payoff == pytest.approx(0.5)
+
+
+def test_log_sliders_reach_zero_and_every_default_is_a_stop():
+    assert (stops("mutation_rate")[0], stops("mutation_rate")[-1]) == ("0", "1")
+    assert (stops("selection_strength")[0], stops("selection_strength")[-1]) == ("0", "inf")
+    assert stops("population_size")[0] == "2"
+    for name, spec in SPECS.items():
+        assert not spec.span or spec.default in [spec.read(name, stop) for stop in stops(name)]
+
+
+def test_invaders_replace_residents_and_are_followed():
+    lab = lab_with("ALLC", mutation_rate=0)
+    lab.drop("always defect", "20")
+    lab.drop("alld", "20")
+    assert lab.record.counts[ALLD] == 40
+    assert lab.invasion.report(lab.record) == "20 × ALLD at generation 0: now 40 of 100."
+    run(lab, 200)
+    assert "whole population" in lab.invasion.report(lab.record)
+
+
+def test_a_refused_invader_leaves_the_population_alone():
+    lab = lab_with("ALLD", mutants="local(0.1)")
+    with pytest.raises(ValueError, match="outside the strategy_space"):
+        lab.drop("WSLS", "5")
+    assert WSLS not in {player.strategy for player in lab.model.agents}
+
+
+def test_under_rare_mutations_invaders_fix_or_vanish_with_the_exact_chance():
+    setting = {"update_rule": "rare-mutation", "population_size": 4, "cost": 0.1, "selection_strength": 1}
+    chance = 1 - (1 - math.exp(exact.log_fixation_probability(GTFT(0.1), ALLD, **setting))) ** 2
+    lab, outcomes = lab_with("ALLD", **setting), []
+    for seed in range(300):
+        lab.change("seed", str(seed))
+        lab.drop("GTFT(0.1)", "2")
+        outcomes.append(lab.record.counts[GTFT(0.1)] / 4)
+    assert set(outcomes) == {0, 1}
+    assert np.mean(outcomes) == pytest.approx(chance, abs=4 * math.sqrt(chance * (1 - chance) / 300))
+
+
+def test_no_text_in_the_csv_can_become_a_formula():
+    lab = lab_with(game="-1,-3,0,-2")
+    run(lab, 5)
+    last = list(csv.DictReader(io.StringIO(history_csv(lab))))[-1]
+    assert last["game"] == "'-1,-3,0,-2"
+    assert float(last["mean_payoff"]) == lab.model.mean_payoff < 0
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("name", "change", "cooperates"),
+    [("Rare mutations", None, False), ("Rare mutations", ("mutation_rate", "0.02"), True), ("The hump", None, True),
+     ("The valley", None, False), ("Three strategies", None, True),
+     ("Three strategies", ("mutation_rate", "0.001"), False), ("Phenotypic noise", ("phenotypic_noise", "0"), False),
+     ("Memory-2", None, True)],
+)  # fmt: skip
+def test_a_preset_shows_its_story_in_a_minute_at_15_frames_a_second(name, change, cooperates, seed):
+    lab = Lab(BY_NAME[name], seed)
+    if change:
+        lab.change(*change)
+    early, late = min(450 * lab.speed, 200_000), min(450 * lab.speed, 2_000_000)
+    early_sum = early * run(lab, early)
+    late_mean = ((early + late) * run(lab, late) - early_sum) / late
+    assert (late_mean > 0.5) == cooperates
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_phenotypic_noise_gives_a_long_spell_of_cooperation_within_that_minute(seed):
+    lab = Lab(BY_NAME["Phenotypic noise"], seed)
+    lab.model.generations_per_step = 30 * lab.speed
+    assert any(lab.model.step() or lab.model.step_cooperation > 0.9 for _ in range(30))
+
+
+@pytest.mark.parametrize(
+    ("overhead", "per_generation"), [(0.001, 1e-7), (0.001, 0.004), (0.001, 0.012), (0.3, 1e-6), (0.001, 2.0)]
+)
+def test_the_pace_fills_a_frame_and_no_more(overhead, per_generation):
+    pace, work = Pace(), []
+    for _ in range(100):
+        work.append(pace.generations * per_generation)
+        pace.learn(pace.generations, overhead + work[-1], overhead)
+    assert max(work) <= 0.021 + overhead + per_generation  # generations come whole
+    assert work[-1] >= 0.01
+
+
+def test_a_record_leaves_the_run_it_watches_unchanged():
+    watched, alone = (ReciprocityModel(generations_per_step=20, rng=1) for _ in range(2))
+    record = Record(watched)
+    for step in range(1, 7):
+        watched.step()
+        alone.step()
+        if step % 3 == 0:  # as SolaraViz does with a render interval
+            record.update(watched)
+    collected = alone.datacollector.get_model_vars_dataframe()
+    assert [row.cooperation for row in record.history.rows] == collected.cooperation.tolist()

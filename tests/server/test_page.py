@@ -1,0 +1,188 @@
+"""The page, as a user meets it in Chromium."""
+
+import json
+import re
+import socket
+import time
+import urllib.request
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from reciprocity.model.parameters import SPECS
+from reciprocity.server.presets import PRESETS
+
+
+class Tab:
+    def __init__(self, page):
+        self.page = page
+        self.generation = page.locator("#generation")
+        expect(self.generation).to_have_text("0")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def type(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
+    def wait_for_progress(self):
+        expect(self.generation).not_to_have_text(self.generation.inner_text())
+
+    def click_player(self, place):
+        """Click by position, as a hand does: each frame replaces the tiles."""
+        box = self.page.evaluate(f"document.querySelector('[data-pick=\"{place}\"]').getBoundingClientRect().toJSON()")
+        self.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+@pytest.fixture
+def tab(open_tab, address):
+    return Tab(open_tab(address))
+
+
+def test_the_page_shows_everything_without_scrolling_and_fits_a_phone(tab):
+    for spec in SPECS.values():
+        expect(tab.field(spec.label)).to_be_in_viewport(ratio=1)
+    for panel in ("Strategies", "Players", "Cooperation", "Diversity"):
+        expect(tab.page.get_by_role("region", name=panel)).to_be_in_viewport(ratio=0.99)
+    expect(tab.page.locator(".square text.name")).to_have_text(["ALLD", "TFT", "GTFT", "ALLC"])
+    expect(tab.page.locator(".tile")).to_have_count(100)
+    assert tab.page.evaluate("document.documentElement.scrollHeight") <= 900
+
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+    expect(tab.field("Mutation rate u slider")).to_be_in_viewport(ratio=1)
+
+
+def test_play_pause_step_and_reset(tab):
+    tab.press("Play")
+    tab.wait_for_progress()
+    tab.press("Pause")
+    expect(tab.page.get_by_role("button", name="Play")).to_be_visible()
+    tab.click_player(0)  # its answer comes after any frame that was under way
+    expect(tab.page.locator(".details")).to_contain_text(re.compile(r"Player 1.*Payoff.*Rank.*of 100.*Noise"))
+    paused_at = int(tab.generation.inner_text().replace(",", ""))
+    tab.type("Generations a frame", "7")
+    tab.press("Step")
+    expect(tab.generation).to_have_text(f"{paused_at + 7:,}")
+    tab.press("Reset")
+    expect(tab.generation).to_have_text("0")
+
+
+def test_raising_u_while_playing_brings_cooperators_and_is_recorded(tab):
+    tab.press("Play")
+    tab.wait_for_progress()
+    tab.type("Mutation rate u", "2e−2")
+    expect(tab.field("Mutation rate u")).to_have_value("0.02")
+    expect(tab.page.locator(".cooperation .event-name")).to_have_text("u = 0.02")
+    expect(tab.page.locator("#mean")).to_have_text(re.compile(r"0\.[6-9]"))
+
+    for _ in range(2):
+        with tab.page.expect_download() as download:
+            tab.press("Download CSV")
+        history = pd.read_csv(download.value.path())
+        assert history.mutation_rate.unique().tolist() == [1e-4, 0.02]
+        assert history.generations.sum() == history.generation.iloc[-1]
+    tab.press("Copy Python call")
+    expect(tab.page.get_by_text("Copied to the clipboard")).to_be_visible()
+    assert "mutation_rate=0.02," in tab.page.evaluate("navigator.clipboard.readText()")
+
+    tab.field("Mutation rate u slider").press("Home")
+    expect(tab.page.locator(".popover")).to_contain_text("mutation_rate=0.0,")
+
+
+def test_every_preset_plays_in_its_own_picture(tab):
+    pictures = ("square", "square", "square", "simplex", "simplex", "rows")
+    for preset, picture in zip(PRESETS, pictures, strict=True):
+        tab.press(preset.name)
+        expect(tab.page.locator(".story")).to_have_text(preset.story)
+        expect(tab.field("Mutation rate u")).to_have_value(str(preset.parameters["mutation_rate"]))
+        expect(tab.page.locator(f".panel.{picture}")).to_be_visible()
+        tab.wait_for_progress()
+        expect(tab.page.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_bad_value_gets_a_message_beside_its_control_and_the_run_goes_on(tab):
+    tab.press("Play")
+    tab.type("Mutation rate u", "7")
+    message = tab.page.locator("[data-name=mutation_rate]").get_by_role("alert")
+    expect(message).to_contain_text("from 0 to 1")
+    tab.type("Invading strategy", "tit for tot")
+    expect(tab.page.locator(".invaders").get_by_role("alert")).to_contain_text("Did you mean 'tit-for-tat'")
+    tab.wait_for_progress()
+    tab.type("Mutation rate u", "0,5")
+    expect(message).to_have_count(0)
+    expect(tab.field("Mutation rate u")).to_have_value("0.5")
+
+
+def test_two_tabs_are_independent_and_closing_one_ends_its_session(open_tab, address):
+    def sessions():
+        with urllib.request.urlopen(f"{address}/resourcez") as answer:
+            return json.load(answer)["kernels"]["total"]
+
+    first, second = Tab(open_tab(address)), Tab(open_tab(address))
+    first.press("The valley")
+    expect(first.field("Mutation rate u")).to_have_value("0.15")
+    first.wait_for_progress()
+    second.press("Step")
+    expect(second.generation).to_have_text("10,000")
+    expect(second.field("Mutation rate u")).to_have_value("0.0001")
+    first.wait_for_progress()
+
+    before = sessions()
+    first.page.close(run_before_unload=True)
+    wait_until(lambda: second.page.wait_for_timeout(50) or sessions() < before)
+    second.press("Step")
+    expect(second.generation).to_have_text("20,000")
+
+
+def test_a_plugin_is_in_the_menus_and_its_names_stay_text(tab):
+    tab.type("Generations a frame", "10")
+    for space in ("Extremes", "Lenient"):
+        tab.field("Strategy space menu").select_option(space)
+        tab.press("Step")
+        expect(tab.page.locator(".rows .over-time .line").first).to_be_visible()
+    expect(tab.page.locator(".rows .over-time .name").first).to_contain_text("Lenient(forgiveness=")
+
+    tab.field("Invading strategy menu").select_option("Marked()")
+    tab.field("Number of invaders").fill("100")
+    tab.press("Drop")
+    tab.click_player(0)
+    for place in ("#invasion", ".rows .now .name", ".genotype"):
+        expect(tab.page.locator(place).first).to_contain_text("<b>R&D</b> {{1+1}}")
+    expect(tab.page.locator(".lab b")).to_have_count(0)
+
+
+def test_the_panels_work_in_mesas_solara_viz(open_tab, python_process, monkeypatch, tmp_path):
+    monkeypatch.setenv("SOLARA_TELEMETRY_MIXPANEL_ENABLE", "false")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    example = Path(__file__).parents[2] / "examples" / "solara_viz.py"
+    options = "--host", "127.0.0.1", "--port", port, "--production", "--no-open"
+    with python_process("-m", "solara", "run", example, *options, cwd=tmp_path):
+        wait_until(lambda: is_listening(port))
+        page = open_tab(f"http://127.0.0.1:{port}")
+        expect(page.locator(".panel")).to_have_count(4)
+        page.get_by_role("button", name="Step").click()
+        expect(page.locator(".cooperation text.tick").last).to_have_text("5k")
+        page.locator(".tile").first.click()
+        expect(page.locator(".details")).to_contain_text("Rank")
+        page.get_by_role("button", name="Reset").click()
+        expect(page.locator(".cooperation text.tick").last).to_have_text("10")
+        page.close()
+
+
+def is_listening(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 240
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
