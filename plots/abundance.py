@@ -1,6 +1,6 @@
 """Where in the square of reactive strategies a population spends its time.
 
-`shares[i, j]` is the share of time in the i-th bin of p and the j-th bin of q, as `numpy.histogram2d(p, q)` lays it out.
+`shares[i, j]` is the share of time in the i-th bin of p and the j-th bin of q, as in `numpy.histogram2d(p, q)`.
 """
 
 from typing import Any

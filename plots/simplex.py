@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm
 from mpltern.ternary import TernaryAxes
 from numpy.typing import ArrayLike
 
-from .colours import GREY
+from .colours import GREY, VERMILION
 from .style import ABUNDANCE_MAP, new_figure
 
 #: The corners of the hexagon around a composition, in players.
@@ -23,13 +23,15 @@ def plot_simplex(
     names: Sequence[object],
     *,
     ax: Axes | None = None,
+    mean: ArrayLike | None = None,
     floor: float = 1e-5,
     colour_bar: bool = True,
 ) -> Axes:
     """Draw each composition's share of time on a logarithmic scale from `floor` to 1, and return the ternary Axes.
 
     `compositions` has a row of three counts for each entry of `distribution`, as `exact.stationary` gives them.
-    The three `names` go to the left, top and right corners. An ordinary `ax` gets the triangle drawn inside it.
+    The three `names` go to the left, top and right corners. A ring marks `mean`, the three mean shares.
+    An ordinary `ax` gets the triangle drawn inside it.
     """
     counts, shares = np.asarray(compositions, float), np.asarray(distribution, float)
     if counts.ndim != 2 or counts.shape[1] != 3 or len(names) != 3:
@@ -51,14 +53,19 @@ def plot_simplex(
     tiles = PolyCollection(
         list(outlines.reshape(-1, len(_HEXAGON), 2)), array=shares[shown], cmap=ABUNDANCE_MAP, norm=LogNorm(floor, 1)
     )
-    # Rare mutations put nearly all the time on an edge or in a corner, so neither frame nor clipping may hide those.
-    tiles.set(edgecolor="face", linewidth=0.3, clip_on=False, zorder=3, in_layout=False)
+    # Rare mutations put nearly all the time on an edge or in a corner, so those tiles must not be clipped.
+    tiles.set(edgecolor="face", linewidth=0.3, clip_on=False, in_layout=False)
     simplex.add_collection(tiles, autolim=False)
+    if mean is not None:
+        left, top, right = np.asarray(mean, float)
+        ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 1.5, "clip_on": False, "zorder": 4}
+        simplex.plot([top], [left], [right], "o", color=VERMILION, label="mean composition", **ring)
     for side, name in zip((simplex.laxis, simplex.taxis, simplex.raxis), names, strict=True):
         side.set_ticks([])
         side.set_label_text(str(name))
         side.set_label_rotation_mode("horizontal")
-    simplex.spines[:].set(color=GREY, linewidth=0.6)
+        side.labelpad = 8  # clear of a ring in the corner
+    simplex.spines[:].set(color=GREY, linewidth=0.4)
     if colour_bar:
         bar = simplex.inset_axes((1.08, 0.2, 0.04, 0.8))
         simplex.figure.colorbar(tiles, cax=bar, label="Share of time")
@@ -70,4 +77,4 @@ def _ternary(ax: Axes | None) -> Any:
         return ax
     ax = new_figure().add_subplot() if ax is None else ax
     ax.set_axis_off()
-    return ax.inset_axes((0.1, 0.08, 0.8, 0.8), projection="ternary")
+    return ax.inset_axes((0.14, 0.08, 0.72, 0.8), projection="ternary")

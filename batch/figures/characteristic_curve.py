@@ -18,10 +18,9 @@ _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
 
 
 def _cells(effort: Effort) -> list[Cell]:
-    sizes = effort.grid((20, 50, 100, 200), (20, 50, 100, 200))
     return [
         *effort.cells(population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
-        *effort.cells(population_size=sizes, cost=costs(effort), mutation_rate=(RARE, 0.01)),
+        *effort.cells(population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
 
 

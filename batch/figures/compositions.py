@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,13 +17,14 @@ from .grids import powers_of_ten
 
 #: From u = 1 down, in steps of 10^−0.4.
 SIMPLEX_RATES = tuple(reversed(powers_of_ten(-2.8, 2.5)))
-_COUNTS = ["first", "second", "third"]
+_COUNTS = ["count_1", "count_2", "count_3"]
+MEAN_SHARES = ["mean_share_1", "mean_share_2", "mean_share_3"]
 #: Rarer compositions are left out of the table, and are white in the picture.
 _FLOOR = 1e-5
 
 
 def simplex_cells(effort: Effort, space: str) -> list[Cell]:
-    return effort.cells(strategy_space=space, cost=0.7, mutation_rate=effort.grid(SIMPLEX_RATES, SIMPLEX_RATES))
+    return effort.cells(strategy_space=space, cost=0.7, mutation_rate=SIMPLEX_RATES)
 
 
 def with_compositions(cells: list[Cell], run: Run) -> pd.DataFrame:
@@ -33,7 +33,7 @@ def with_compositions(cells: list[Cell], run: Run) -> pd.DataFrame:
     for row, cell in enumerate(cells):
         if (rate := table.at[row, "mutation_rate"]) in SIMPLEX_RATES:
             result = stationary(**cell.parameters.as_dict())
-            table.at[row, "mean_share_of_first"] = result.frequencies[0]
+            table.loc[row, MEAN_SHARES] = result.frequencies
             kept = result.distribution >= _FLOOR
             counts = pd.DataFrame(result.compositions[kept], columns=pd.Index(_COUNTS))
             parts.append(counts.assign(mutation_rate=rate, share_of_time=result.distribution[kept]))
@@ -49,15 +49,15 @@ def draw_simplexes(
 ) -> tuple[list[Axes], list[str]]:
     """Draw a simplex for each rate in two rows, and return them with their titles."""
     grid, axes, titles = where.subgridspec(2, len(SIMPLEX_RATES) // 2), [], []
-    for rate in (rate for rate in SIMPLEX_RATES if rate in set(table.dropna(subset="first")["mutation_rate"])):
+    for place, rate in enumerate(SIMPLEX_RATES):
         rows = select(table, mutation_rate=rate)
-        states = rows.dropna(subset="first")
-        axes.append(figure.add_subplot(grid[len(axes)]))
-        counts, shares = states[_COUNTS].to_numpy(int), np.asarray(states["share_of_time"], float)
-        simplex = plot_simplex(counts, shares, names, ax=axes[-1], floor=_FLOOR, colour_bar=False)
+        point, states = points_of(rows).iloc[0], rows.dropna(subset="share_of_time")
+        axes.append(figure.add_subplot(grid[place]))
+        shares, mean = states["share_of_time"], point[MEAN_SHARES]
+        plot_simplex(states[_COUNTS], shares, names, ax=axes[-1], mean=mean, floor=_FLOOR, colour_bar=False)
         exponent = f"{math.log10(rate):.1f}".removesuffix(".0")
-        titles.append(f"u = $10^{{{exponent}}}$,  C = {points_of(rows)['cooperation'].iloc[0]:.2f}")
-        if len(axes) == 1:
-            colours = simplex.collections[0]
-    figure.colorbar(colours, ax=axes, label="Share of time in a composition", shrink=0.7)
+        titles.append(f"u = $10^{{{exponent}}}$,  C = {point['cooperation']:.2f}")
+    simplex = axes[0].child_axes[0]
+    figure.colorbar(simplex.collections[0], ax=axes, label="Share of time in a composition", shrink=0.7, pad=0.02)
+    figure.legend(*simplex.get_legend_handles_labels(), loc="outside lower center", frameon=False)
     return axes, titles

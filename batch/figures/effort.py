@@ -12,8 +12,10 @@ from ..cells import Cell
 T = TypeVar("T")
 
 #: Nanoseconds to solve one pair of strategies. Like every time here, it is rough and only shares out the work.
-_PAIR_TIME = {"reactive": 0.4, "memory-1": 13.0, "pure-memory-2": 120.0}
-#: From this mutation rate up, a population forgets its past within a few generations.
+_PAIR_TIME = {"reactive": 0.4, "memory-1": 13.0, "pure-memory-2": 170.0}
+#: From this mutation rate up, reactive and memory-1 populations are in the valley or beyond, and vary little.
+_VALLEY = 0.15
+#: From this one up, a population forgets its past within a few generations.
 _FORGETFUL = 0.3
 
 
@@ -53,7 +55,7 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(fine=False, precision=0.05, patience=0.14),
+    "quick": Effort(fine=False, precision=0.05, patience=0.16),
     "standard": Effort(fine=True, precision=0.02),
     "paper": Effort(fine=True, precision=None),
 }
@@ -68,10 +70,12 @@ def _paper_generations(parameters: Parameters) -> int:
 def _allowance(parameters: Parameters) -> float:
     """Return the seconds that a point may take. The reactive curves at N = 100 are the paper's core, and get most."""
     if parameters.strategy_space == "pure-memory-2":
-        return 5
+        return 3
     if parameters.strategy_space == "memory-1" or parameters.phenotypic_noise > 0:
-        return 10
-    return 30 if parameters.population_size == 100 else 15
+        seconds = 7
+    else:
+        seconds = 20 if parameters.population_size == 100 else 10
+    return seconds / 4 if parameters.mutation_rate >= _VALLEY else seconds
 
 
 def _generation_time(parameters: Parameters) -> float:

@@ -15,11 +15,12 @@ from ...plots.sweeps import plot_curve
 _SYMBOLS = {"cost": "c", "population_size": "N", "mutation_rate": "u", "generosity": "q"}
 #: A value keeps its colour from figure to figure.
 _COLOURS: dict[str, dict[Any, str]] = {
-    "cost": {0.1: BLACK, 0.2: BLACK, 0.3: GREY, 0.4: SKY, 0.5: BLUE, 0.6: GREEN, 0.7: ORANGE, 0.8: VERMILION, 0.9: PURPLE},
+    "cost": {0.1: BLACK, 0.2: BLACK, 0.3: GREY, 0.4: SKY}
+    | {0.5: BLUE, 0.6: GREEN, 0.7: ORANGE, 0.8: VERMILION, 0.9: PURPLE},
     "population_size": {20: ORANGE, 50: GREEN, 100: BLUE, 200: VERMILION, 1000: BLACK},
     "mutation_rate": {0: BLACK, 1e-4: BLUE, 1e-3: VERMILION},
     "generosity": {0.1: BLUE, 0.2: SKY, 0.25: GREEN, 0.3: ORANGE, 0.4: VERMILION},
-}  # fmt: skip
+}
 _DASHED = {("cost", 0.1)}
 
 
@@ -41,7 +42,7 @@ def setting(column: str, value: Any) -> str:
 def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
     for level, rows in table.groupby(by):
         dashes = "--" if (by, level) in _DASHED else "-"
-        markers = {} if rows["generations"].any() else {"marker": ""}
+        markers = {} if any(rows["generations"]) else {"marker": ""}  # an exact curve is a plain line
         plot_curve(rows, x, ax=ax, label=setting(by, level), colour=_COLOURS[by][level], linestyle=dashes, **markers)
 
 

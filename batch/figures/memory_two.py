@@ -11,8 +11,8 @@ from .declaration import Claim, Declaration, select
 from .effort import Effort
 from .grids import powers_of_ten
 from .layout import panels
-from .shapes import MUCH, Curve, best_rate, curve
-from .verdicts import NO_DATA, Finding, Verdict, between, decide, every, some
+from .shapes import MUCH, Curve, best_rate, curve, describe, never_above, valley_beyond
+from .verdicts import NO_DATA, Finding, between, every, some
 
 _COSTS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)
 
@@ -21,7 +21,7 @@ def _cells(effort: Effort) -> list[Cell]:
     return effort.cells(
         strategy_space="pure-memory-2",
         error_rate=0.001,
-        cost=effort.grid(_COSTS, _COSTS),
+        cost=_COSTS,
         mutation_rate=effort.grid(powers_of_ten(-3.6, 2.5), powers_of_ten(-3.6, 5)),
     )
 
@@ -46,14 +46,11 @@ def _only_in_the_middle(points: Curve) -> Finding:
         if top < valley < 1
     ).verdict
     top = best_rate(points) or lowest
-    valley = min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
-    evidence = ", ".join(f"{points[rate]} at {rate:.2g}" for rate in dict.fromkeys((lowest, top, valley)))
-    return decide(verdict == Verdict.HOLDS, verdict != Verdict.FAILS, evidence)
+    return Finding(verdict, describe(points, lowest, top, valley_beyond(points, top)))
 
 
 def _needs_middling_rate(table: pd.DataFrame) -> Finding:
-    middling = [cost for cost in _COSTS[1:-1] if cost in set(table["cost"])]
-    return some(_only_in_the_middle(curve(select(table, cost=cost))).about(f"c = {cost}") for cost in middling)
+    return some(_only_in_the_middle(curve(select(table, cost=cost))).about(f"c = {cost}") for cost in _COSTS[1:-1])
 
 
 def _cheap_needs_no_mutation(table: pd.DataFrame) -> Finding:
@@ -62,11 +59,8 @@ def _cheap_needs_no_mutation(table: pd.DataFrame) -> Finding:
 
 
 def _dear_never_cooperates(table: pd.DataFrame) -> Finding:
-    points = {rate: point for rate, point in curve(select(table, cost=_COSTS[-1])).items() if rate < 1}
-    if not points:
-        return NO_DATA
-    rate = max(points, key=lambda rate: (points[rate].low > MUCH, points[rate].high))
-    return between(points[rate], high=MUCH).about(f"highest at u = {rate:.2g}")
+    points = curve(select(table, cost=_COSTS[-1]))
+    return never_above({rate: point for rate, point in points.items() if rate < 1}, MUCH, "u")
 
 
 MEMORY_TWO = Declaration(

@@ -13,8 +13,8 @@ from .declaration import Claim, Declaration, select
 from .effort import Effort
 from .grids import RARE, REDUCED_SET, exact_rates, rates
 from .layout import curves, legend_beside, letter, panels, setting
-from .shapes import MUCH, Curve, best_rate, curve, valley_and_hump
-from .verdicts import NO_DATA, Finding, between, decide, every
+from .shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
+from .verdicts import Finding, every
 
 _NAMES = {"reactive": "Reactive", REDUCED_SET: "ALLD, GTFT(0.1), ALLC"}
 _RATES = {"reactive": (RARE, 1e-3), REDUCED_SET: (RARE, 1e-4, 1e-3)}
@@ -54,36 +54,17 @@ def _valley_and_hump(table: pd.DataFrame, space: str, cost: float) -> Finding:
     )
 
 
-def _lower(noisy: Curve, genetic: Curve) -> Finding:
-    """Is the top of one hump below the other's? Each top lies between its points' highest low and highest high."""
-    if (top := best_rate(genetic)) is None or len(noisy) < 2:
-        return NO_DATA
-    ours, theirs = _before_the_valley(noisy), _before_the_valley(genetic)
-    surely = max(point.high for point in ours) < max(point.low for point in theirs)
-    possibly = max(point.low for point in ours) < max(point.high for point in theirs)
-    return decide(surely, possibly, f"{max(ours, key=lambda point: point.mean)} against {genetic[top]}")
-
-
-def _before_the_valley(points: Curve) -> list:
-    top = best_rate(points) or 0
-    valley = min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
-    return [point for rate, point in points.items() if rate <= valley]
-
-
 def _lower_than_genetic(table: pd.DataFrame, space: str, cost: float) -> Finding:
-    genetic = curve(select(table, strategy_space=space, cost=cost, phenotypic_noise=0))
+    genetic = hump(curve(select(table, strategy_space=space, cost=cost, phenotypic_noise=0)))
     return every(
-        _lower(_against_noise(table, space, cost, rate), genetic).about(setting("mutation_rate", rate))
+        higher_top(genetic, hump(_against_noise(table, space, cost, rate))).about(setting("mutation_rate", rate))
         for rate in _RATES[space]
     )
 
 
 def _never_above_half(table: pd.DataFrame, rate: float) -> Finding:
-    points = {noise: point for noise, point in _against_noise(table, REDUCED_SET, 0.7, rate).items() if noise < 1}
-    if not points:
-        return NO_DATA
-    noise = max(points, key=lambda noise: points[noise].mean)
-    return between(points[noise], high=MUCH).about(f"highest below μ = 1, at {noise:.2g}")
+    points = _against_noise(table, REDUCED_SET, 0.7, rate)
+    return never_above({noise: point for noise, point in points.items() if noise < 1}, MUCH, "μ")
 
 
 PHENOTYPIC = Declaration(
@@ -97,12 +78,12 @@ PHENOTYPIC = Declaration(
             for space, cost in _PANELS
             for text, check in (
                 ("a valley and a hump against μ", _valley_and_hump),
-                ("the hump is lower than that against u", _lower_than_genetic),
+                ("the hump against u is higher than that against μ", _lower_than_genetic),
             )
         ),
         *(
             Claim(
-                f"{_NAMES[REDUCED_SET]}, c = 0.7, {setting('mutation_rate', rate)}: noise never lifts C above ½",
+                f"{_NAMES[REDUCED_SET]}, c = 0.7, {setting('mutation_rate', rate)}: C ≤ ½ at every μ below 1",
                 partial(_never_above_half, rate=rate),
             )
             for rate in _RATES[REDUCED_SET]

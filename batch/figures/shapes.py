@@ -26,6 +26,17 @@ def best_rate(points: Curve) -> float | None:
     return max(falling, key=lambda rate: points[rate].mean, default=None)
 
 
+def valley_beyond(points: Curve, top: float) -> float:
+    """Return the rate of the lowest point at a higher rate than `top`."""
+    return min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
+
+
+def hump(points: Curve) -> Curve:
+    """Return the points on the low side of the valley, and none if there is no hump."""
+    top = best_rate(points)
+    return {} if top is None else {rate: points[rate] for rate in points if rate < valley_beyond(points, top)}
+
+
 def falls_somewhere(points: Curve) -> Finding:
     """Is there any point with a lower one at a higher rate? If surely not, there is no hump."""
     return some(exceeds(points[at], points[later], STEP) for at, later in combinations(points, 2))
@@ -35,36 +46,43 @@ def valley_and_hump(points: Curve) -> Finding:
     """Coming from the highest rate, does cooperation fall, rise and fall again?"""
     if len(points) < 4:
         return NO_DATA
-    end = max(points)
-    triples = list(combinations([rate for rate in points if rate < end], 3))
+    *rates, end = points
 
-    def least_step(tops: dict[float, float], bottoms: dict[float, float], triple: tuple[float, ...]) -> float:
-        foot, hump, valley = triple
-        return min(tops[hump] - bottoms[foot], tops[hump] - bottoms[valley], tops[end] - bottoms[valley])
+    def least_step(up: str, down: str, foot: float, top: float, valley: float) -> float:
+        """Return the smallest of the three steps, with the high points read at `up` and the low ones at `down`."""
+        steps = (top, foot), (top, valley), (end, valley)
+        return min(getattr(points[high], up) - getattr(points[low], down) for high, low in steps)
 
-    lows, highs = {at: point.low for at, point in points.items()}, {at: point.high for at, point in points.items()}
-    surely = any(least_step(lows, highs, triple) > STEP for triple in triples)
-    possibly = any(least_step(highs, lows, triple) > STEP for triple in triples)
-    if (hump := best_rate(points)) is None:
-        return decide(surely, possibly, f"no hump; {_describe(points, end, min(points))}")
-    valley = min((rate for rate in points if rate > hump), key=lambda rate: points[rate].mean)
-    foot = min((rate for rate in points if rate <= hump), key=lambda rate: points[rate].mean)
-    return decide(surely, possibly, _describe(points, end, valley, hump, foot))
+    def clearest(up: str, down: str) -> tuple[float, float, float, float]:
+        return max((least_step(up, down, *triple), *triple) for triple in combinations(rates, 3))
+
+    surely, possibly = clearest("low", "high")[0] > STEP, clearest("high", "low")[0] > STEP
+    if (top := best_rate(points)) is None:
+        return decide(surely, possibly, f"no hump; {describe(points, end, rates[0])}")
+    foot = min((rate for rate in points if rate <= top), key=lambda rate: points[rate].mean)
+    shown = foot, top, valley_beyond(points, top)
+    if surely and least_step("low", "high", *shown) <= STEP:  # other points than the extremes settle it
+        shown = clearest("low", "high")[1:]
+    return decide(surely, possibly, describe(points, end, *reversed(shown)))
+
+
+def higher_top(first: Curve, second: Curve) -> Finding:
+    """Is the highest of the `first` points above the highest of the `second`?"""
+    if not first or not second:
+        return NO_DATA
+    surely = max(point.low for point in first.values()) > max(point.high for point in second.values())
+    possibly = max(point.high for point in first.values()) > max(point.low for point in second.values())
+    tops = (describe(points, max(points, key=lambda rate: points[rate].mean)) for points in (first, second))
+    return decide(surely, possibly, " against ".join(tops))
 
 
 def top_within(points: Curve, lowest: float, highest: float) -> Finding:
-    """Is the top of the hump at a rate from `lowest` to `highest`? The points must show a hump."""
-    top = best_rate(points)
-    assert top is not None
-    valley = min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
-    inside = [rate for rate in points if rate <= valley and lowest <= rate <= highest]
-    outside = [rate for rate in points if rate <= valley and rate not in inside]
-    if not inside or not outside:
+    """Is the top of the hump at a rate from `lowest` to `highest`?"""
+    if (top := best_rate(points)) is None:
         return NO_DATA
-    surely = max(points[at].low for at in inside) > max(points[at].high for at in outside)
-    possibly = max(points[at].high for at in inside) > max(points[at].low for at in outside)
-    best = (max(rates, key=lambda rate: points[rate].mean) for rates in (inside, outside))
-    return decide(surely, possibly, " against ".join(_describe(points, rate) for rate in best))
+    end = valley_beyond(points, top)
+    inside = {rate: point for rate, point in points.items() if lowest <= rate <= highest}
+    return higher_top(inside, {rate: point for rate, point in points.items() if rate <= end and rate not in inside})
 
 
 def monotone(points: Curve) -> Finding:
@@ -77,16 +95,19 @@ def monotone(points: Curve) -> Finding:
     return decide(holds, holds, f"rises by {rise:.3g}, falls by {fall:.3g}")
 
 
+def never_above(points: Curve, limit: float, symbol: str) -> Finding:
+    """Is every point at most `limit`? The evidence is the point that comes nearest to refuting it."""
+    if not points:
+        return NO_DATA
+    worst = max(points, key=lambda at: (points[at].low > limit, points[at].high))
+    return Finding(between(points[worst], high=limit).verdict, f"up to {points[worst]}, at {symbol} = {worst:.2g}")
+
+
 def little_at_high_cost(table: pd.DataFrame) -> Finding:
-    """Is there little cooperation at every c > 0.5, for every N? The evidence names each N's highest point."""
-    findings = []
-    for size, rows in table.loc[table["cost"] > 0.5].groupby("population_size"):
-        points = values(rows, "cost")
-        verdict = every(between(point, high=LITTLE) for point in points.values()).verdict
-        cost = max(points, key=lambda cost: (points[cost].low > LITTLE, points[cost].high))
-        findings.append(Finding(verdict, f"N = {size}, c = {cost:g}: {points[cost]}"))
-    return every(findings)
+    """Is there little cooperation at every c > 0.5, for every N?"""
+    by_size = table.loc[table["cost"] > 0.5].groupby("population_size")
+    return every(never_above(values(rows, "cost"), LITTLE, "c").about(f"N = {size}") for size, rows in by_size)
 
 
-def _describe(points: Curve, *rates: float) -> str:
+def describe(points: Curve, *rates: float) -> str:
     return ", ".join(f"{points[rate]} at {rate:.3g}" for rate in dict.fromkeys(rates))

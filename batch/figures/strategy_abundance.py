@@ -73,7 +73,7 @@ def _mean_of(shares: Floats) -> dict[str, float]:
 def _draw(table: pd.DataFrame) -> Figure:
     figure = titled_figure("Where reactive populations spend their time, c = 0.5, N = 100", 14, 7.4)
     maps = [figure.add_subplot(2, len(_RATES), 1 + place) for place in range(len(_RATES))]
-    tallest = float(table.dropna(subset="p")["share"].max())
+    tallest = max(table.dropna(subset="p")["share"])
     for place, (ax, rate) in enumerate(zip(maps, _RATES, strict=True)):
         bins = select(table, mutation_rate=rate).dropna(subset="p")
         shares = bins.pivot(index="p", columns="q", values="share").to_numpy()
@@ -82,7 +82,7 @@ def _draw(table: pd.DataFrame) -> Figure:
         plot_abundance_bars(shares, ax=bars, tallest=tallest)
         regions = _regions(table, rate)
         bars.set_title("\n".join(f"{name}: {share}" for name, share in regions.items()), fontsize="medium")
-    if not table["converged"].dropna().all():
+    if not all(table["converged"].dropna()):
         figure.supxlabel("* not converged", fontsize="medium", x=0.99, ha="right")
     letter(maps, [f"u = {rate:g}" for rate in _RATES])
     return figure

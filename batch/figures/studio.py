@@ -85,8 +85,9 @@ class Studio:
         table = figure.table(list(dict.fromkeys(figure.cells(self._effort))), run)
         table.to_csv(self.out / f"{figure.name}.csv", index=False, float_format="%.12g", lineterminator="\n")
         picture = figure.draw(table)
-        for suffix in ("png", "pdf"):
-            save(picture, self.out / f"{figure.name}.{suffix}")
+        save(picture, self.out / f"{figure.name}.png")
+        picture.set_layout_engine("none")  # so that the PDF keeps the PNG's layout
+        save(picture, self.out / f"{figure.name}.pdf")
         claims = judge(figure, table)
         self._record(figure, claims)
         return Outcome(claims, len(simulated), sum(not result.converged for result in simulated.values()))

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .compositions import SIMPLEX_RATES, draw_simplexes, points_of, simplex_cells, with_compositions
+from .compositions import MEAN_SHARES, SIMPLEX_RATES, draw_simplexes, points_of, simplex_cells, with_compositions
 from .declaration import Claim, Declaration, select
 from .grids import REDUCED_SET
 from .layout import letter, titled_figure
@@ -12,7 +12,7 @@ from .verdicts import NO_DATA, Finding, Value, between, every
 
 
 def _draw(table: pd.DataFrame) -> Figure:
-    figure = titled_figure("ALLD, GTFT(0.1) and ALLC: the population's composition, c = 0.7, N = 100", 13, 6.6)
+    figure = titled_figure("ALLD, GTFT(0.1) and ALLC: the population's composition, c = 0.7, N = 100", 13, 6)
     letter(*draw_simplexes(figure, figure.add_gridspec()[0], table, ("ALLD", "GTFT", "ALLC")))
     return figure
 
@@ -28,7 +28,7 @@ def _cooperates_in_the_middle(table: pd.DataFrame) -> Finding:
 def _ends_in_alld(table: pd.DataFrame) -> Finding:
     findings = []
     for rate in SIMPLEX_RATES[6:]:
-        shares = select(points_of(table), mutation_rate=rate)["mean_share_of_first"].tolist()
+        shares = select(points_of(table), mutation_rate=rate)[MEAN_SHARES[0]].tolist()
         findings.append((between(Value.exactly(shares[0]), low=0.95) if shares else NO_DATA).about(f"u = {rate:.2g}"))
     return every(findings)
 

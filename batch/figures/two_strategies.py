@@ -21,7 +21,7 @@ _GENEROSITIES = (0.1, 0.2, 0.25, 0.3, 0.4)
 def _cells(effort: Effort) -> list[Cell]:
     across = effort.grid(range(6, 500, 12), range(2, 500, 6))
     near = [f"alld, gtft({thousandths / 1000})" for thousandths in across]
-    spaces = [f"alld, gtft({q})" for q in effort.grid(_GENEROSITIES, _GENEROSITIES)]
+    spaces = [f"alld, gtft({q})" for q in _GENEROSITIES]
     return [
         *effort.cells(strategy_space=spaces, cost=_COST, mutation_rate=exact_rates(effort)),
         *effort.cells(strategy_space=near, population_size=(20, 100, _LARGE), cost=_COST, mutation_rate=RARE),
@@ -30,7 +30,7 @@ def _cells(effort: Effort) -> list[Cell]:
 
 def _table(cells: list[Cell], run: Run) -> pd.DataFrame:
     spaces = [cell.parameters.finite_space for cell in cells]
-    generosities = [space.strategies[1].probabilities[1] for space in spaces if space is not None]
+    generosities = [space.strategies[1].table[1] for space in spaces if space is not None]
     return tabulate(cells, run).assign(generosity=generosities, threshold=generosity_threshold(_COST))
 
 

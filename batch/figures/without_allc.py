@@ -22,12 +22,12 @@ def _cells(effort: Effort) -> list[Cell]:
 
 
 def _draw(table: pd.DataFrame) -> Figure:
-    figure = titled_figure("ALLD, GTFT(0.1) and a second ALLD, c = 0.7, N = 100", 13, 9.4)
+    figure = titled_figure("ALLD, GTFT(0.1) and a second ALLD, c = 0.7, N = 100", 13, 8.8)
     grid = figure.add_gridspec(2, 1, height_ratios=(1, 2.5))
     ax = figure.add_subplot(grid[0])
     plot_curve(select(points_of(table), update_rule="moran"), "mutation_rate", ax=ax, marker="")
     axes, titles = draw_simplexes(figure, grid[1], table, ("ALLD", "GTFT", "ALLD"))
-    letter([ax, *axes], ["Without ALLC, cooperation survives rare mutations", *titles])
+    letter([ax, *axes], ["Cooperation against the mutation rate", *titles])
     return figure
 
 
