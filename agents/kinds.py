@@ -51,7 +51,7 @@ class Tabular(Strategy):
     def random(cls, rng: np.random.Generator) -> Self:
         if len(cls.lengths) > 1:
             raise ValueError(f"{cls.__name__} has several lengths: name a space, such as 'reactive-2' or 'counting-2'.")
-        return cls(*rng.random(cls.lengths[0]))
+        return cls(*rng.random(min(cls.lengths)))
 
     @property
     def memory(self) -> int:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -131,10 +131,8 @@ class ReactiveN(Tabular):
         super().check_length(length)
 
     @classmethod
-    @cache
     def layout(cls, length: int) -> Integers:
-        moves = _moves_of_the_other(length.bit_length() - 1)
-        return np.array([int(other.replace("C", "0").replace("D", "1"), 2) for other in moves])
+        return _moves_of_the_other(length.bit_length() - 1)
 
 
 class Counting(Tabular):
@@ -148,13 +146,15 @@ class Counting(Tabular):
         super().check_length(length)
 
     @classmethod
-    @cache
     def layout(cls, length: int) -> Integers:
-        return np.array([other.count("D") for other in _moves_of_the_other(length - 1)])
+        return np.bitwise_count(_moves_of_the_other(length - 1)).astype(np.int64)
 
 
-def _moves_of_the_other(memory: int) -> list[str]:
-    return ["C", "D"] if memory == 1 else [other for _, other in histories(memory)]
+@cache
+def _moves_of_the_other(memory: int) -> Integers:
+    """Return, for each entry of the table, the other's moves as a binary number with D = 1."""
+    moves = ["C", "D"] if memory == 1 else [other for _, other in histories(memory)]
+    return np.array([int(other.replace("C", "0").replace("D", "1"), 2) for other in moves])
 
 
 BUILT_IN_KINDS = (Reactive, MemoryOne, MemoryTwo, MemoryThree, ReactiveN, Counting)

@@ -40,7 +40,7 @@ def strategy_names() -> dict[str, Strategy | Callable[..., Strategy]]:
     classes = {kind.__name__: kind for kind in STRATEGY_CLASSES.values() if kind.__name__ != "Tabular"}
     built_in = {kind.__name__: kind for kind in BUILT_IN_KINDS}
     users = {name: kind for name, kind in classes.items() if name not in built_in}
-    return users | built_in | LONG_NAMES | NAMED | {"generous-tit-for-tat": GTFT, "GTFT": GTFT}
+    return {**users, **built_in, **LONG_NAMES, **NAMED, "generous-tit-for-tat": GTFT, "GTFT": GTFT}
 
 
 def split_call(text: str) -> tuple[str, str | None] | None:

@@ -29,7 +29,7 @@ def load_plugin(path: str | PathLike[str]) -> ModuleType:
     try:
         # From the source, because cached bytecode misses an edit of the same size within one second.
         exec(loader.source_to_code(file.read_bytes(), str(file)), module.__dict__)
-    except Exception as problem:
+    except (Exception, SystemExit) as problem:
         del sys.modules[name]
         lines = [frame.lineno for frame in traceback.extract_tb(problem.__traceback__) if frame.filename == str(file)]
         where = f", line {lines[-1]}" if lines else ""

@@ -12,7 +12,7 @@ from .compiled.dice import Dice, new_dice
 from .compiled.moran import run_moran
 from .compiled.multinomial import new_flows, run_multinomial
 from .compiled.rare_mutation import Invasions, run_rare_mutation
-from .compiled.state import STATUS, Memo, Population
+from .compiled.state import Memo, Population, new_status
 from .compiled.synchronous import new_lineup, run_synchronous
 from .engine import Census, Totals, arena_for
 from .mutant_supply import MutantSupply
@@ -39,7 +39,7 @@ class CompiledEngine:
         self._arena = arena_for(parameters, pool, noise)
         self._rng = np.random.Generator(np.random.SFC64(rng.integers(2**63, size=4)))
         self._finite = pool.members is not None
-        self._status = np.zeros(1, STATUS)
+        self._status = new_status()
         self._population = self._allocate(len(counts))
         self._tags = genotypes.all_tags()
         self._seat(genotypes, counts)
@@ -158,7 +158,7 @@ class CompiledEngine:
     def _grow(self, slots: int) -> None:
         old, new = self._population, self._allocate(slots)
         for source, target in zip((*old, *(old.memo or ())), (*new, *(new.memo or ())), strict=True):
-            if isinstance(source, np.ndarray) and source is not target:
+            if isinstance(source, np.ndarray) and isinstance(target, np.ndarray) and source is not target:
                 target[tuple(map(slice, source.shape))] = source
         self._population = new
 

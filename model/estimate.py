@@ -47,17 +47,23 @@ class Estimate(Printable):
             return (
                 "Without mutation the outcome depends on the start. Set a mutation rate above 0, or use rare-mutation."
             )
-        factor = 10.0
         if self.r_hat > MAX_R_HAT:
             cause = "Chains that started apart still disagree, so the run is too short to trust."
         elif self.effective_samples < MIN_EFFECTIVE_SAMPLES:
             cause = "The run holds too few independent samples to trust."
         else:
             cause = f"The chains agree, but the interval is wider than ±{self.precision:g}."
-            factor = max(2, 1.5 * ((self.interval[1] - self.interval[0]) / 2 / (self.precision or 1)) ** 2)
+        if self.precision is None:
+            remedy = "Run more generations, or give a precision instead, and it runs as long as it needs."
+        else:
+            # The width falls with the square root of the length, once the chains agree.
+            shortfall = ((self.interval[1] - self.interval[0]) / 2 / self.precision) ** 2
+            remedy = (
+                f"Run more generations (raise max_generations to {max(1.5 * shortfall, 2) * self.generations:.0e} "
+                "or more), or ask for less precision."
+            )
         exact = " For a finite set, `reciprocity exact` gives the exact value." if self.frequencies is not None else ""
-        more = max(factor * self.generations, 1e6)
-        return f"{cause} Run more generations: try {more:.0e} for generations or max_generations.{exact}"
+        return f"{cause} {remedy}{exact}"
 
     def as_dict(self) -> dict[str, Any]:
         """Return the attributes as plain data, all but the long sample of `strategies`."""

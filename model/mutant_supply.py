@@ -26,7 +26,9 @@ class MutantSupply:
     def refill(self, used: int) -> None:
         """Drop the first `used` mutants, and draw more behind the rest."""
         block, tags = self._draw()
-        self.block = Mutants(*(np.concatenate([old[used:], new]) for old, new in zip(self.block, block, strict=True)))
+        self.block = Mutants._make(
+            np.concatenate([old[used:], new]) for old, new in zip(self.block, block, strict=True)
+        )
         if self.tags is not None and tags is not None:
             self.tags = np.concatenate([self.tags[used:], tags])
 

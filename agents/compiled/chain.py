@@ -7,8 +7,9 @@ import threading
 from functools import cache
 from typing import Any, NamedTuple
 
-from numba import carray, types
+from numba import types
 from numba.extending import register_jitable
+from numba.np.numpy_support import carray
 
 from ..arrays import Floats, aligned
 from .jit import address_of, call_at, inlined

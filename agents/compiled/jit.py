@@ -17,19 +17,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so it can do without reference counting (`_nrt`), which would
 # otherwise cost more than the arithmetic. Division by zero gives inf, as in NumPy.
-_EVERYWHERE: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-INLINED: dict[str, Any] = _EVERYWHERE | {"forceinline": True}
+_EVERYWHERE: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER: Any = _EVERYWHERE | {"no_cpython_wrapper": True}
+INLINED: Any = _INNER | {"forceinline": True}
 _KEPT_ALIVE: list[Any] = []
 
 
 def inlined(function: Function) -> Function:
     """Compile `function` into its callers, so that small functions over a large state cost nothing."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **INLINED)(function))
+    return cast(Function, numba.njit(**INLINED)(function))
 
 
 def outlined(function: Function) -> Function:
     """Compile `function` once, apart from its callers: for work that is long or seldom done."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_EVERYWHERE)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
 
 
 def entry_point(function: Function) -> Function:

@@ -58,7 +58,7 @@ def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: _Vect
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index_type: Any, index: Any) -> Any:
-    if isinstance(index_type, types.BaseTuple):
+    if hasattr(index_type, "types"):  # a tuple
         parts = zip(cgutils.unpack_tuple(builder, index), index_type.types, strict=True)
     else:
         parts = [(index, index_type)]

@@ -5,7 +5,7 @@ let one algorithm run on either plain or wide numbers, according to the array th
 """
 
 import operator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numba.extending import overload
@@ -29,6 +29,12 @@ class Wide(NamedTuple):
 
     mantissa: Lanes
     exponent: Lanes
+
+    if TYPE_CHECKING:  # compiled code has these; they are defined below
+
+        def __add__(self, other: "Wide") -> "Wide": ...  # pyright: ignore[reportIncompatibleMethodOverride]
+        def __mul__(self, other: "Wide") -> "Wide": ...  # pyright: ignore[reportIncompatibleMethodOverride]
+        def __truediv__(self, other: "Wide") -> "Wide": ...
 
 
 @inlined

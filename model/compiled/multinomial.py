@@ -50,7 +50,7 @@ def run_multinomial(population: Population, flows: Flows, rng: np.random.Generat
             for slot in range(status.span):
                 if population.counts[slot] > 0:
                     leaving = _chance_to_leave(population, flows, slot)
-                    _scatter(flows, rng, slot, rng.binomial(np.int64(population.counts[slot]), leaving))
+                    _scatter(flows, rng, slot, rng.binomial(int(np.int64(population.counts[slot])), leaving))
         if status.generation >= until:
             break
         for slot in range(status.span):

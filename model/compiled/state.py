@@ -5,29 +5,35 @@ takes the first empty slot. In a finite set, though, entry i keeps slot i for go
 from the start. The loops then get `rules=None`, and Numba compiles them without the code that solves pairs.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...agents.arrays import Floats, Integers
 
-STATUS = np.dtype(
-    [
-        ("generation", np.int64),
-        ("span", np.int64),  # the slots from here on are empty
-        ("crowd", np.int64),  # the slot that was commonest at the last count
-        ("outsiders", np.int64),  # the players listed ahead of the crowd in `members`
-        ("side", np.int64),  # the row of `members` in use
-        ("worked", np.int64),  # generations that were not skipped
-        ("next_mutant", np.int64),
-        ("next_throw", np.int64),
-        ("cooperation", np.float64),
-        ("payoff", np.float64),
-        ("cooperation_sum", np.float64),  # over the generations since Python last took it
-        ("payoff_sum", np.float64),
-    ],
-    align=True,
-)
+
+class Status:
+    """The numbers that change. They live in a NumPy record, because a named tuple's fields can't be assigned."""
+
+    generation: int
+    span: int  # the slots from here on are empty
+    crowd: int  # the slot that was commonest at the last count
+    outsiders: int  # the players listed ahead of the crowd in `members`
+    side: int  # the row of `members` in use
+    worked: int  # generations that were not skipped
+    next_mutant: int
+    next_throw: int
+    cooperation: float
+    payoff: float
+    cooperation_sum: float  # over the generations since Python last took it
+    payoff_sum: float
+
+
+def new_status() -> Any:
+    """Return an array of one `Status`, all zeros."""
+    return np.zeros(1, np.dtype(list(Status.__annotations__.items()), align=True))
+
 
 #: A revision that no run reaches.
 NEVER = 2**62
@@ -42,8 +48,7 @@ class Memo(NamedTuple):
 
 class Population(NamedTuple):
     size: int
-    #: One record of `STATUS`.
-    status: Any
+    status: Sequence[Status]
     counts: np.ndarray
     tables: Floats
     profiles: Floats

@@ -137,7 +137,7 @@ def _vacate(population: Population, mutants: Mutants, lineup: Lineup, revisers: 
         outsiders += unlisted
         count = np.uint32(count + 1)
     status.outsiders = outsiders
-    return count
+    return int(count)
 
 
 @inlined
