@@ -1,0 +1,38 @@
+"""Count the floating-point instructions that Numba emits for the hot loops, by register width."""
+
+import os
+import re
+import tempfile
+from collections import Counter
+
+_WIDTHS = {"zmm": "512-bit", "ymm": "256-bit", "xmm": "128-bit"}
+
+
+def count(assembly: str) -> str:
+    packed = re.findall(r"\b(?:v?(?:add|sub|mul|div)|vfn?m(?:add|sub)\d+)pd\s.*%([xyz]mm)\d+", assembly)
+    found = Counter(_WIDTHS[register] for register in packed)
+    found["128-bit"] += len(re.findall(r"\bf(?:add|sub|mul|div|mla|mls)(?:\.2d\s|\s+v\d+\.2d)", assembly))  # NEON
+    found["scalar"] = len(re.findall(r"\b(?:v?(?:add|sub|mul|div)|vfn?m(?:add|sub)\d+)sd\s", assembly))
+    return ", ".join(f"{number} {width}" for width, number in found.most_common() if number)
+
+
+def main() -> None:
+    from reciprocity.agents.compiled import chain, pairs
+    from reciprocity.model import ReciprocityModel
+    from reciprocity.model.compiled import dice, scoring
+
+    ReciprocityModel(engine="compiled").step()
+    ReciprocityModel(strategy_space="memory-1")
+    for name, function in {
+        "reactive pairs": pairs.play,
+        "all pairs in a population": scoring.score_eight,
+        "chain elimination": chain._eliminate,
+        "random thresholds": dice.throw,
+    }.items():
+        print(f"{name}: {count(function.inspect_asm(function.signatures[0]))}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["NUMBA_CACHE_DIR"] = cache  # code from the cache can't be inspected
+        main()
