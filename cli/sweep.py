@@ -63,3 +63,5 @@ def _print_cost(study: "Study", out: Path, workers: int) -> None:
     if cost.to_run:
         several = f" on one core, and {cost.time_on(workers)} on {workers} workers" if workers > 1 else ""
         print(f"Estimated time, from a short trial: {cost.time_on(1)}{several}.")
+    if cost.least < cost.most:
+        print("The trial was too short for some cells to settle. The upper end has those run to max_generations.")

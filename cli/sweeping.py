@@ -76,9 +76,9 @@ def print_table(table: "pd.DataFrame", swept: list[str]) -> None:
     print(
         shown.to_string(index=False, formatters=formats, float_format="{:.6g}".format, na_rep="-", max_rows=_MOST_ROWS)
     )
-    if doubtful := int((~table["converged"] & table["cooperation"].notna()).sum()):
+    if doubtful := len(table.loc[~table["converged"] & table["cooperation"].notna()]):
         messages.print(
-            f"{doubtful:,} of {len(table):,} cells have not converged: they need more generations to be trusted."
+            f"Not converged: {doubtful:,} of {len(table):,} cells. Those need more generations to be trusted."
         )
 
 

@@ -25,6 +25,7 @@ def main(mutants_per_step: int = 500_000, replicates: int = 8, processes: int | 
     runs = pd.DataFrame(rows).groupby("mutation_rate")["mean_cooperation"]
     reach = stats.t.ppf(0.975, replicates - 1) * runs.sem()
     summary = pd.DataFrame({"cooperation": runs.mean(), "low": runs.mean() - reach, "high": runs.mean() + reach})
+    summary = summary.clip(0, 1)
     save(plot_curve(summary.reset_index(), "mutation_rate"), "batch_run.png")
     return summary
 
