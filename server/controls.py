@@ -34,6 +34,8 @@ class Control(NamedTuple):
     live: bool = False
     disabled: bool = False
     warning: str = ""
+    #: Counts up whenever a preset sets all controls at once.
+    edition: int = 0
 
 
 def controls(lab: Lab) -> dict[str, Control]:
@@ -48,7 +50,7 @@ def controls(lab: Lab) -> dict[str, Control]:
             str(lab.initial or "random"), choices=("random", *strategy_menu()),
         ),
     ]  # fmt: skip
-    by_name = {control.name: control for control in made}
+    by_name = {control.name: control._replace(edition=lab.presets_loaded) for control in made}
     cost, benefit = lab.model.parameters.cost, lab.model.parameters.benefit
     if cost is not None and benefit is not None and cost >= benefit:
         by_name["cost"] = by_name["cost"]._replace(warning="With c ≥ b, mutual cooperation does not pay.")

@@ -21,12 +21,13 @@ class Lab:
     """A method that refuses a value raises, and leaves the run as it was."""
 
     def __init__(self, preset: Preset, seed: int) -> None:
-        self.seed = seed
+        self.seed, self.presets_loaded = seed, 0
         self.load(preset)
 
     def load(self, preset: Preset) -> None:
         self._start(Parameters(**preset.parameters), _read_initial(preset.initial), self.seed)
         self.preset, self.speed = preset, preset.speed
+        self.presets_loaded += 1
 
     def reset(self) -> None:
         self._start(self.model.parameters, self.initial, self.seed)
@@ -62,7 +63,8 @@ class Lab:
                 return done
 
     def _set_parameter(self, name: str, value: Any) -> None:
-        if SPECS[name].live:
+        # A run that has not begun is made anew, so that it is the one that its Python call gives.
+        if SPECS[name].live and (self.model.generation or self.invasion):
             self.model.set_parameters(**{name: value})
             self._disturbed()
             return

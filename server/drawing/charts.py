@@ -94,8 +94,9 @@ def _events(window: _Window) -> Iterator[Markup]:
             if round(x, 2) not in lines:
                 lines.add(round(x, 2))
                 yield tag("line", x1=across(x), x2=across(x), y2="100%", class_="event")
-            centre = min(max(x, _EVENT_WIDTH / 3), 1 - _EVENT_WIDTH / 3)
+            centre = min(max(x, _EVENT_WIDTH / 2), 1 - _EVENT_WIDTH / 2)
             if named_at - centre > _EVENT_WIDTH:
                 named_at = centre
                 text = row.event if len(row.event) <= _LONGEST_EVENT else row.event[: _LONGEST_EVENT - 1] + "…"
-                yield label(text, centre, 1, dy=-5, style="middle event-name")
+                anchor = "start" if x < centre else "end" if x > centre else "middle"
+                yield label(text, x, 1, dy=-5, style=f"{anchor} event-name")

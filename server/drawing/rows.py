@@ -31,7 +31,7 @@ def rows_picture(record: Record) -> Markup:
     if others := len(record.counts) - len(now):
         rest = tag("div", f"{others:,} more", class_="entries rest"), _share(1 - sum(share for _, share in now))
         present.append(tag("div", *rest, class_="line"))
-    since = f"since generation {record.changed_at:,}" if record.changed_at else "so far"
+    since = f", since generation {record.changed_at:,}" if record.changed_at else ""
     note = tag("p", "Two letters are one round: own move, then the other’s.", class_="hint")
     return panel(
         "rows",
@@ -39,7 +39,7 @@ def rows_picture(record: Record) -> Markup:
         [ramp("chance to cooperate: 0", COOPERATION_SCALE, "1")],
         tag("div", *(_heading(*line, with_opening, line is headings[0]) for line in headings), class_="lines"),
         tag("div", tag("h3", "Now"), *present, class_="lines now"),
-        tag("div", tag("h3", f"Over time, {since}"), *past, class_="lines over-time"),
+        tag("div", tag("h3", f"Over time{since}"), *past, class_="lines over-time"),
         *([note] if headings[0][0] == "last round" else []),
     )
 

@@ -18,6 +18,7 @@ def players_picture(record: Record, selected: int | None, invader: Strategy | No
     size = len(record.players)
     shown = min(size, _MOST_TILES)
     side = math.ceil(math.sqrt(shown))
+    dot = min(max(side / 7, 1.6), 3.5)
     marks = []
     for tile in range(shown):
         place, (y, x) = tile * size // shown, divmod(tile, side)
@@ -28,7 +29,7 @@ def players_picture(record: Record, selected: int | None, invader: Strategy | No
             tag("rect", x=10 * x, y=10 * y, width=9, height=9, rx=1.5, fill=fill, class_=style, data_pick=place)
         )
         if invader is not None and player.strategy == invader:
-            marks.append(tag("circle", cx=10 * x + 4.5, cy=10 * y + 4.5, r=1.6, fill=BLACK, class_="invader"))
+            marks.append(tag("circle", cx=10 * x + 4.5, cy=10 * y + 4.5, r=dot, fill=BLACK, class_="invader"))
     tiles = tag("svg", *marks, viewBox=f"-1 -1 {10 * side + 1} {10 * side + 1}", role="img", aria_label="The players")
     legend = [ramp("defects", COOPERATION_SCALE, "cooperates")]
     if invader is not None and record.counts[invader]:

@@ -5,7 +5,7 @@
       <input
         :id="'field-' + control.name" v-model="draft" type="text" autocomplete="off" spellcheck="false"
         :title="control.help" :placeholder="control.placeholder" :disabled="control.disabled"
-        :aria-invalid="String(Boolean(error))" @change="enter(draft)"
+        :aria-invalid="String(Boolean(error))" @input="editing = true" @change="commit" @blur="editing = false"
       />
       <select v-if="control.choices.length" :aria-label="control.label + ' menu'" @change="choose">
         <option value="" hidden></option>
@@ -26,7 +26,7 @@
 const toNumber = (text) => (text === "inf" ? Number.MAX_VALUE : Number(text));
 
 module.exports = {
-  data: () => ({ draft: "", held: null }),
+  data: () => ({ draft: "", held: null, editing: false }),
   created() {
     this.draft = this.control.text;
   },
@@ -43,6 +43,8 @@ module.exports = {
   },
   watch: {
     accepted: "follow",
+    // A preset can undo a typed value before that was ever shown as accepted.
+    "control.edition": "follow",
     error(message) {
       if (message) this.held = null;
       else this.follow();
@@ -50,18 +52,22 @@ module.exports = {
   },
   methods: {
     follow() {
-      if (this.dragging) return;
+      if (this.editing) return;
       this.draft = this.accepted;
       this.held = null;
     },
+    commit() {
+      this.editing = false;
+      this.enter(this.draft);
+    },
     slide(event) {
-      this.dragging = true;
+      this.editing = true;
       this.held = Number(event.target.value);
       this.draft = this.control.stops[this.held];
       if (this.control.live) this.enter(this.draft);
     },
     release() {
-      this.dragging = false;
+      this.editing = false;
       if (!this.control.live) this.enter(this.draft);
     },
     choose(event) {

@@ -106,6 +106,14 @@ def test_every_preset_plays_in_its_own_picture(tab):
         expect(tab.page.get_by_role("alert")).to_have_count(0)
 
 
+def test_a_field_keeps_what_is_being_typed_while_the_run_changes_it(tab):
+    tab.field("Cost c").fill("0.25")
+    tab.page.get_by_role("button", name="Memory-2").dispatch_event("click")  # leaves the focus in the field
+    expect(tab.field("Strategy space")).to_have_value("pure-memory-2")
+    tab.field("Cost c").press("Enter")
+    expect(tab.page.locator("[data-name=cost] [type=range]")).to_have_value("25")
+
+
 def test_a_bad_value_gets_a_message_beside_its_control_and_the_run_goes_on(tab):
     tab.press("Play")
     tab.type("Mutation rate u", "7")
