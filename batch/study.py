@@ -34,7 +34,9 @@ def read_study(path: str | PathLike[str]) -> Study:
     try:
         tables = _read_tables(_parse(_read_text(Path(path).expanduser())))
         run = read_keys("[run] option", tables.get("run", {}), RUN_OPTIONS)
-        length = read_length(*map(run.get, ("generations", "precision", "max_generations")), run.get("exact", False))
+        length = read_length(
+            run.get("generations"), run.get("precision"), run.get("max_generations"), run.get("exact", False)
+        )
         seed = read_study_seed(run.get("seed"))
         return Study(grid_cells(tables["parameters"], length), seed)
     except (ValueError, TypeError) as problem:
