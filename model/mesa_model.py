@@ -48,6 +48,9 @@ class ReciprocityModel(mesa.Model):
     ) -> None:
         if "seed" in kwargs:
             raise TypeError("Give the seed as rng, as in ReciprocityModel(rng=1).")
+        # On Reset, Mesa 3.5's SolaraViz passes an empty scenario. One with settings is refused below, not ignored.
+        if _is_empty(kwargs.get("scenario")):
+            del kwargs["scenario"]
         self._parameters = Parameters(**kwargs)
         self.generations_per_step = generations_per_step
         self._warm_up = read_whole_number("warm_up", warm_up, 0)
@@ -250,6 +253,11 @@ class ReciprocityModel(mesa.Model):
         self._cooperation = _rate(np.average(census.cooperation, weights=census.counts))
         self._distinct_strategies = len(set(strategies))
         self._engine = engine
+
+
+def _is_empty(scenario: Any) -> bool:
+    settings = getattr(scenario, "__dict__", None)
+    return settings is not None and all(value is None or name.startswith("_") for name, value in settings.items())
 
 
 def _rate(value: Any) -> float:
