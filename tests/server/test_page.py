@@ -170,7 +170,7 @@ def test_the_panels_work_in_mesas_solara_viz(open_tab, python_process, monkeypat
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     example = Path(__file__).parents[2] / "examples" / "solara_viz.py"
-    options = "--host", "127.0.0.1", "--port", port, "--production", "--no-open"
+    options = "--host", "127.0.0.1", "--port", port, "--production", "--no-open", "--no-check-version"
     with python_process("-m", "solara", "run", example, *options, cwd=tmp_path):
         wait_until(lambda: is_listening(port))
         page = open_tab(f"http://127.0.0.1:{port}")
