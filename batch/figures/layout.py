@@ -19,7 +19,7 @@ _COLOURS: dict[str, dict[Any, str]] = {
     | {0.5: BLUE, 0.6: GREEN, 0.7: ORANGE, 0.8: VERMILION, 0.9: PURPLE},
     "population_size": {20: ORANGE, 50: GREEN, 100: BLUE, 200: VERMILION, 1000: BLACK},
     "mutation_rate": {0: BLACK, 1e-4: BLUE, 1e-3: VERMILION},
-    "generosity": {0.1: BLUE, 0.2: SKY, 0.25: GREEN, 0.3: ORANGE, 0.4: VERMILION},
+    "generosity": {0.1: BLUE, 0.2: SKY, 0.246: BLACK, 0.25: GREEN, 0.3: ORANGE, 0.4: VERMILION},
 }
 _DASHED = {("cost", 0.1)}
 

@@ -16,12 +16,14 @@ from .verdicts import Finding, between, every, values
 
 _COST, _LARGE = 0.6, 1000
 _GENEROSITIES = (0.1, 0.2, 0.25, 0.3, 0.4)
+#: Just above the threshold for N = 100, q*·(1 − 2/N), where the rising and the falling curves meet.
+_BORDERLINE = 0.246
 
 
 def _cells(effort: Effort) -> list[Cell]:
     across = effort.grid(range(6, 500, 12), range(2, 500, 6))
     near = [f"alld, gtft({thousandths / 1000})" for thousandths in across]
-    spaces = [f"alld, gtft({q})" for q in _GENEROSITIES]
+    spaces = [f"alld, gtft({q})" for q in (*_GENEROSITIES, _BORDERLINE)]
     return [
         *effort.cells(strategy_space=spaces, cost=_COST, mutation_rate=exact_rates(effort)),
         *effort.cells(strategy_space=near, population_size=(20, 100, _LARGE), cost=_COST, mutation_rate=RARE),
@@ -56,9 +58,9 @@ def _draw(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _monotone(table: pd.DataFrame) -> Finding:
-    by_generosity = select(table, update_rule="moran").groupby("generosity")
-    return every(monotone(curve(rows)).about(f"q = {q}") for q, rows in by_generosity)
+def _monotone(table: pd.DataFrame, generosities: tuple[float, ...]) -> Finding:
+    rows = select(table, update_rule="moran")
+    return every(monotone(curve(select(rows, generosity=q))).about(f"q = {q}") for q in generosities)
 
 
 def _threshold_divides(table: pd.DataFrame) -> Finding:
@@ -80,7 +82,11 @@ TWO_STRATEGIES = Declaration(
     _cells,
     _draw,
     [
-        Claim("C is monotone in u for every q shown", _monotone),
+        Claim("C is monotone in u at q = 0.1, 0.2, 0.25, 0.3 and 0.4", lambda table: _monotone(table, _GENEROSITIES)),
+        Claim(
+            f"C is monotone in u even at the threshold for N = 100, q = {_BORDERLINE}",
+            lambda table: _monotone(table, (_BORDERLINE,)),
+        ),
         Claim(f"With rare mutations and N = {_LARGE}, C > ½ below q* = 0.25 and C < ½ above it", _threshold_divides),
     ],
     table=_table,
