@@ -18,6 +18,7 @@ from .parsing import parse_strategy as parse_strategy
 from .play import cooperation_rates as cooperation_rates
 from .play import payoffs as payoffs
 from .player import Player as Player
+from .plugins import load_plugin as load_plugin
 from .referee import Report as Report
 from .referee import examine as examine
 from .spaces import FiniteSpace as FiniteSpace

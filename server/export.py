@@ -23,6 +23,6 @@ def python_call(lab: Lab) -> str:
         f"    {describe({name: value})}," for name, value in (lab.model.parameters.changed() | settings).items()
     ]
     plugins = [f"load_plugin({str(path)!r})" for path in plugin_files()]
-    imports = ["from reciprocity.agents.plugins import load_plugin"] if plugins else []
+    imports = ["from reciprocity.agents import load_plugin"] if plugins else []
     imports.append("from reciprocity.model import ReciprocityModel")
     return "\n".join([*imports, "", *plugins, "model = ReciprocityModel(", *arguments, ")", "model.step()", ""])
