@@ -14,6 +14,8 @@ from ..agents.arrays import Floats
 from .style import ABUNDANCE_MAP, COOPERATION_MAP, new_figure
 
 _TICKS = (0, 0.5, 1)
+#: A bar this much lower than the tallest has no height to see.
+_FLAT = 0.005
 
 
 def plot_abundance(shares: ArrayLike, *, ax: Axes | None = None, floor: float = 1e-5, colour_bar: bool = True) -> Axes:
@@ -39,11 +41,13 @@ def plot_abundance_bars(shares: ArrayLike, *, ax: Axes | None = None, tallest: f
     space = _three_dimensional(ax)
     width, depth = 1 / grid.shape[0], 1 / grid.shape[1]
     p, q = (np.indices(grid.shape).reshape(2, -1) + 0.5) * [[width], [depth]]
+    tallest = tallest or grid.max() or 1
     colours = COOPERATION_MAP(q / (1 - p + q))
+    colours[grid.ravel() < _FLAT * tallest] = 1  # white, or the floor would outshine the peaks
     space.bar3d(p - width / 2, q - depth / 2, 0, width, depth, grid.ravel(), color=colours, shade=False)
     space.collections[-1].set(edgecolor="#00000050", linewidth=0.2)
     space.set(xlabel="p", ylabel="q", zlabel="Share of time", xticks=_TICKS, yticks=_TICKS)
-    space.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, tallest or grid.max() or 1))
+    space.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, tallest))
     space.view_init(elev=28, azim=-115)
     space.set_box_aspect(None, zoom=0.88)
     return space

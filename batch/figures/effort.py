@@ -55,7 +55,7 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(fine=False, precision=0.05, patience=0.16),
+    "quick": Effort(fine=False, precision=0.05, patience=0.2),
     "standard": Effort(fine=True, precision=0.02),
     "paper": Effort(fine=True, precision=None),
 }
@@ -70,9 +70,11 @@ def _paper_generations(parameters: Parameters) -> int:
 def _allowance(parameters: Parameters) -> float:
     """Return the seconds that a point may take. The reactive curves at N = 100 are the paper's core, and get most."""
     if parameters.strategy_space == "pure-memory-2":
-        return 3
-    if parameters.strategy_space == "memory-1" or parameters.phenotypic_noise > 0:
-        seconds = 7
+        return 2
+    if parameters.strategy_space == "memory-1":
+        seconds = 4 if parameters.population_size <= 100 else 2
+    elif parameters.phenotypic_noise > 0:
+        seconds = 5
     else:
         seconds = 20 if parameters.population_size == 100 else 10
     return seconds / 4 if parameters.mutation_rate >= _VALLEY else seconds

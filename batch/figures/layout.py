@@ -44,6 +44,8 @@ def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
         dashes = "--" if (by, level) in _DASHED else "-"
         markers = {} if any(rows["generations"]) else {"marker": ""}  # an exact curve is a plain line
         plot_curve(rows, x, ax=ax, label=setting(by, level), colour=_COLOURS[by][level], linestyle=dashes, **markers)
+    for band in ax.collections:  # paler than a single curve's, because several overlap
+        band.set_alpha(0.13)
 
 
 def letter(axes: Sequence[Axes], titles: Sequence[str]) -> None:

@@ -72,8 +72,10 @@ def higher_top(first: Curve, second: Curve) -> Finding:
         return NO_DATA
     surely = max(point.low for point in first.values()) > max(point.high for point in second.values())
     possibly = max(point.high for point in first.values()) > max(point.low for point in second.values())
-    tops = (describe(points, max(points, key=lambda rate: points[rate].mean)) for points in (first, second))
-    return decide(surely, possibly, " against ".join(tops))
+    # The evidence is the pair of points that decides, or else the pair that keeps the question open.
+    ours = max(first, key=lambda rate: first[rate].low if possibly else first[rate].high)
+    theirs = max(second, key=lambda rate: second[rate].high if possibly else second[rate].low)
+    return decide(surely, possibly, f"{describe(first, ours)} against {describe(second, theirs)}")
 
 
 def top_within(points: Curve, lowest: float, highest: float) -> Finding:

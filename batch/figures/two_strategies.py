@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...agents.strategy import table_of
 from ...model.exact import generosity_threshold
 from ...plots.colours import BLACK, BLUE, GREY, VERMILION
 from ..cells import Cell
@@ -32,7 +33,7 @@ def _cells(effort: Effort) -> list[Cell]:
 
 def _table(cells: list[Cell], run: Run) -> pd.DataFrame:
     spaces = [cell.parameters.finite_space for cell in cells]
-    generosities = [space.strategies[1].table[1] for space in spaces if space is not None]
+    generosities = [table_of(space.strategies[1])[1] for space in spaces if space is not None]
     return tabulate(cells, run).assign(generosity=generosities, threshold=generosity_threshold(_COST))
 
 
