@@ -10,7 +10,7 @@ from .arrays import Floats, Integers
 from .kinds import BUILT_IN_KINDS, Tabular
 from .mutation import local_step
 from .spaces import Cube, FiniteSpace, StrategySpace
-from .strategy import Strategy, check_strategy, lifted_table, lifting
+from .strategy import Strategy, check_strategy, lifted_table, lifting, table_of
 
 
 class Genotypes(NamedTuple):
@@ -39,13 +39,13 @@ class Genotypes(NamedTuple):
 def table_length(strategies: Sequence[Strategy], game_ends: bool) -> int:
     """Return the length of table in which all of `strategies` can meet."""
     # The short reactive table has a closed form only in games without end.
-    return max([4 if game_ends else 2, *(len(strategy.table) for strategy in strategies)])
+    return max([4 if game_ends else 2, *(len(table_of(strategy)) for strategy in strategies)])
 
 
 def tabulate(strategies: Sequence[Strategy], entries: int, game_ends: bool) -> Floats:
     tables = np.empty((len(strategies), entries + game_ends))
     for row, strategy in zip(tables, strategies, strict=True):
-        row[:entries] = strategy.table if len(strategy.table) == entries else lifted_table(strategy, entries)
+        row[:entries] = table_of(strategy) if len(table_of(strategy)) == entries else lifted_table(strategy, entries)
         if game_ends:
             row[entries] = strategy.opening
     return tables

@@ -28,7 +28,7 @@ class Tabular(Strategy):
         name = type(self).__name__
         genes = tuple(
             float(entry)
-            if isinstance(entry, float) and 0 < entry <= 1
+            if (isinstance(entry, float) and 0 < entry <= 1) or isinstance(entry, bool | np.bool_)
             else read_probability(f"Entry {place} of {name}, a probability,", entry)
             for place, entry in enumerate(probabilities, 1)
         )
@@ -57,10 +57,15 @@ class Tabular(Strategy):
     def memory(self) -> int:  # pyright: ignore[reportIncompatibleVariableOverride]
         return memory_of(len(self.layout(len(self.probabilities))))
 
-    @cached_property
+    @property
     def table(self) -> tuple[float, ...]:
+        """The chance to cooperate after each history, in the order of `MemoryTwo`; (p, q) if it is reactive."""
+        return self._table
+
+    @cached_property
+    def _table(self) -> tuple[float, ...]:
         if type(self).respond is not Tabular.respond:  # a user's subclass that answers in its own way
-            return super().table
+            return super()._table
         return tuple(self.probabilities[gene] for gene in self.layout(len(self.probabilities)).tolist())
 
     def respond(self, own: str, other: str) -> float:

@@ -12,7 +12,7 @@ from .kinds import MemoryOne, MemoryThree, MemoryTwo
 from .named import GTFT, NAMED
 from .parsing import parse_strategy
 from .printing import Printable, Rows
-from .strategy import Strategy, histories, lifted_table, memory_of
+from .strategy import Strategy, histories, lifted_table, memory_of, table_of
 from .text import read_number, read_probability
 
 #: A gain below this share of the range of the game's payoffs counts as none.
@@ -152,7 +152,7 @@ def examine(
 
 
 def _states(*strategies: Strategy) -> int:
-    return max(4, *(len(strategy.table) for strategy in strategies))
+    return max(4, *(len(table_of(strategy)) for strategy in strategies))
 
 
 def _as_strategy(plan: list[float], continuation: float) -> Strategy:
@@ -160,7 +160,7 @@ def _as_strategy(plan: list[float], continuation: float) -> Strategy:
     *table, opening = plan
     opening = opening if continuation < 1 else table[0]
     for classic in NAMED.values():
-        fits = len(classic.table) <= len(table) and classic.opening == opening
+        fits = len(table_of(classic)) <= len(table) and classic.opening == opening
         if fits and lifted_table(classic, len(table)).tolist() == table:
             return classic
     return _KIND_OF_REPLY[len(table)](*table, opening=opening)

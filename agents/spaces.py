@@ -86,7 +86,8 @@ class FiniteSpace(StrategySpace):
         if isinstance(strategies, str):
             text = tidy(strategies)
             # Brackets around numbers alone make one strategy; around anything else they enclose the list.
-            text = text if re.fullmatch(r"[(\[][^()\[\]*a-zA-Z]*[)\]]", text) else unwrap(text)
+            text = text if re.fullmatch(r"[(\[][\d\s.,;/%eE+-]*[)\]]", text) else unwrap(text)
+            text = re.sub(r"(?<![\w.])(\d),(\d+\s*\*)", r"\1.\2", text)  # one digit is no strategy, so 0,5* is a weight
             items = [item.rpartition("*") for item in split_outside_brackets(text)]
             strategies = [strategy for _, _, strategy in items]
             given: list[Any] = [weight or 1 for weight, _, _ in items]

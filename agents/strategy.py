@@ -39,8 +39,7 @@ class Strategy(ABC):
         raise ValueError(f"{cls.__name__} needs a classmethod random(cls, rng) to serve as a strategy space.")
 
     @cached_property
-    def table(self) -> tuple[float, ...]:
-        """The chance to cooperate after each of `histories(memory)`; (p, q) for a reactive strategy."""
+    def _table(self) -> tuple[float, ...]:
         check_memory(type(self).__name__, self.memory)
         return tuple(self._checked_response(own, other) for own, other in histories(self.memory))
 
@@ -62,13 +61,21 @@ class Strategy(ABC):
         # Not a property: a dataclass would take that for the default of its own `opening` field.
         def __getattr__(self, name: str) -> float:
             if name == "opening":
-                return self.table[0]
+                return self._table[0]
             return object.__getattribute__(self, name)
+
+
+def table_of(strategy: Strategy) -> tuple[float, ...]:
+    """Return the chance to cooperate after each of `histories(memory)`, or (p, q) for a reactive strategy.
+
+    It is a function, so that a user's class is free to have a field named `table`.
+    """
+    return strategy._table
 
 
 def describe_instance(instance: object) -> str:
     """Return `Name(field=value)` for an instance of a user's class that has no repr of its own."""
-    fields = (f"{name}={value!r}" for name, value in vars(instance).items() if name != "table")
+    fields = (f"{name}={value!r}" for name, value in vars(instance).items() if name != "_table")
     return f"{type(instance).__name__}({', '.join(fields)})"
 
 
@@ -89,7 +96,7 @@ def check_strategy(strategy: Strategy) -> Strategy:
         hash(strategy)
     except TypeError:
         raise TypeError(f"{name} must be hashable: write @dataclass(frozen=True), with no list fields.") from None
-    _ = strategy.table
+    table_of(strategy)
     read_probability(f"{name}.opening", strategy.opening)
     return strategy
 
@@ -117,4 +124,4 @@ def lifting(entries: int, longer: int) -> Integers:
 
 
 def lifted_table(strategy: Strategy, entries: int) -> Floats:
-    return np.array(strategy.table)[lifting(len(strategy.table), entries)]
+    return np.array(table_of(strategy))[lifting(len(table_of(strategy)), entries)]

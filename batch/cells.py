@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..agents.gene_pool import GenePool
+from ..agents.strategy import table_of
 from ..model.engine import check_length
 from ..model.exact import stationary
 from ..model.exact.limits import check_solvable
@@ -97,7 +98,7 @@ def compute(cell: Cell, seed: int) -> CellResult:
         generations=estimate.generations,
         mean_payoff=estimate.mean_payoff,
         frequencies=None if estimate.frequencies is None else estimate.frequencies.tolist(),
-        abundance=_histogram([strategy.table for strategy in estimate.strategies]) if cell.abundance else None,
+        abundance=_histogram([table_of(strategy) for strategy in estimate.strategies]) if cell.abundance else None,
         seconds=time.perf_counter() - start,
     )
 

@@ -168,6 +168,10 @@ class ReciprocityModel(mesa.Model):
         if parameters != self._parameters:
             self._parameters, self._engine = parameters, None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the engine out of a copy or a pickle: it holds addresses in this process. The players rebuild it."""
+        return vars(self) | {"_engine": None}
+
     def register_agent(self, agent: mesa.Agent) -> None:
         self._edits.pending |= isinstance(agent, Player)
         super().register_agent(agent)

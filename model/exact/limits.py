@@ -15,6 +15,7 @@ MAX_CELLS = 250_000_000
 MAX_WORK = 6 * 10**11
 _MAX_COUNTS = 20_000_000
 _WORK_PER_FIXATION_TERM = 60
+_LARGEST_LOGARITHM = 1e290
 
 
 def check_solvable(parameters: Parameters) -> FiniteSpace:
@@ -37,6 +38,9 @@ def check_solvable(parameters: Parameters) -> FiniteSpace:
             "With mutation_rate = 0 there is no single answer: the population keeps whichever strategy takes over "
             "first. For the limit of rare mutations, use update_rule 'rare-mutation'."
         )
+    beta, payoffs = parameters.selection_strength, parameters.payoffs.payoffs
+    if rule == "rare-mutation" and beta < math.inf and beta * size * (max(payoffs) - min(payoffs)) > _LARGEST_LOGARITHM:
+        raise ValueError(f"selection_strength = {beta:g} is so large that even logarithms overflow. Use less, or inf.")
     strategies = len(space.strategies)
     states = strategies if rule == "rare-mutation" else count_compositions(size, strategies)
     if states * strategies > _MAX_COUNTS or not _fits(rule, size, strategies, states):

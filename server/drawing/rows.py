@@ -6,7 +6,7 @@ from itertools import groupby, product
 from markupsafe import Markup
 
 from ...agents.kinds import Counting, Reactive, ReactiveN
-from ...agents.strategy import Strategy, lifted_table, memory_of
+from ...agents.strategy import Strategy, lifted_table, memory_of, table_of
 from ...plots.colours import COOPERATION_SCALE
 from ..record import Record
 from ..wording import brief, known_as
@@ -60,7 +60,7 @@ def _columns(strategies: Sequence[Strategy]) -> tuple[Headings, list[Sequence[fl
         if kind in (Reactive, ReactiveN):
             moves = ["".join(past) for past in product("CD", repeat=length.bit_length() - 1)]
             return [("other’s moves" if length > 2 else "other’s move", moves)], [*genes]
-    length = max(4, *(len(strategy.table) for strategy in strategies))
+    length = max(4, *(len(table_of(strategy)) for strategy in strategies))
     pasts = list(product(("CC", "CD", "DC", "DD"), repeat=memory_of(length)))
     # A third line of 64 headings would be too small to read; it goes on in the same order.
     captions = ("last round", "round before")[: memory_of(length)]

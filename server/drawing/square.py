@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from ...agents.arrays import Floats
+from ...agents.strategy import table_of
 from ...plots.colours import ABUNDANCE_SCALE, ORANGE
 from ..record import HEAT_CELLS, Record
 from .markup import across, canvas, key, label, palette, panel, ramp, stretched, tag, up
@@ -45,7 +46,7 @@ def _marks(record: Record) -> Iterator[Markup]:
     # Too many strategies to draw one by one share the marks of a grid.
     grid = 1000 if len(record.counts) <= _MOST_MARKS else math.isqrt(_MOST_MARKS)
     for strategy, count in record.counts.items():
-        places[tuple(round(entry * grid) / grid for entry in strategy.table)] += count
+        places[tuple(round(entry * grid) / grid for entry in table_of(strategy))] += count
     for (p, q), count in places.most_common():
         radius = max(24 * math.sqrt(count / len(record.players)), 2)
         yield tag("circle", cx=across(p), cy=up(q), r=f"{radius:.1f}", fill=ORANGE, class_="mark")

@@ -26,6 +26,7 @@ from reciprocity.agents import (
     parse_strategy,
 )
 from reciprocity.agents.game import read_game
+from reciprocity.agents.strategy import table_of
 from reciprocity.agents.text import read_number, read_whole_number
 
 
@@ -69,6 +70,7 @@ class Patient(Strategy):
         ("patient(0.25)", Patient(0.25)),
         (repr(Patient(0.5)), Patient(0.5)),
         ((1, 0), TFT),
+        ((True, np.False_), TFT),
         (np.array([1, 0, 0, 1]), WSLS),
     ],
 )
@@ -123,7 +125,21 @@ def test_histories_run_newest_move_first():
     assert Counting(1, 0.7, 0.4, 0.2).respond("DDD", "DCD") == 0.4
     assert MemoryOne(0.1, 0.2, 0.3, 0.4).respond("C", "D") == 0.2
     assert MemoryTwo(np.arange(16) / 16).respond("DC", "CD") == (8 + 1) / 16
-    assert Patient(0).table == TF2T.table
+    assert table_of(Patient(0)) == TF2T.table
+
+
+@pytest.mark.parametrize(
+    ("text", "space"),
+    [
+        ("{ALLD; Tit-for-Tat}", FiniteSpace([ALLD, TFT])),
+        ("(1, 1e-3)", FiniteSpace([GTFT(0.001)])),
+        ("(1,0), (0,0)", FiniteSpace([TFT, ALLD])),
+        ("0,5*alld, gtft(0,1)", FiniteSpace([ALLD, GTFT(0.1)], [0.5, 1])),
+        ("1001,2*alld", FiniteSpace([WSLS, ALLD], [1, 2])),
+    ],
+)
+def test_finite_sets_as_people_type_them(text, space):
+    assert FiniteSpace(text) == space
 
 
 def test_weights_in_a_finite_set():
@@ -151,6 +167,18 @@ def test_longer_memory_is_refused_with_the_reason():
 
     with pytest.raises(ValueError, match=r"Elephant has memory 4.*4\*\*n states"):
         parse_strategy(Elephant(0.1))
+
+
+def test_a_users_fields_may_have_any_name():
+    @dataclass(frozen=True)
+    class Lookup(Strategy):
+        table: tuple
+        probabilities: str
+
+        def respond(self, own, other):
+            return self.table[0]
+
+    assert cooperation_rates(Lookup((0.25, 0.9), "mine"), ALLD) == (0.25, 0)
 
 
 def test_a_users_strategy_may_have_an_opening():

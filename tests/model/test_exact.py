@@ -157,6 +157,7 @@ def test_pure_spaces_are_finite_sets():
     [
         ({"strategy_space": "reactive"}, "not finite.*simulate"),
         ({"mutation_rate": 0}, "no single answer"),
+        ({"selection_strength": 1e300, "update_rule": "rare-mutation"}, "even logarithms overflow"),
         ({"population_size": 1000}, "501,501 states.*simulate"),
         ({"population_size": 2000, "update_rule": "moran"}, "2,003,001 states.*simulate"),
         ({"strategy_space": "pure-memory-1", "update_rule": "moran"}, "about 1e18 states"),

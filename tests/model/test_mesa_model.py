@@ -1,5 +1,7 @@
+import copy
 import gc
 import math
+import pickle
 import weakref
 from dataclasses import dataclass
 
@@ -233,6 +235,20 @@ def test_a_player_can_be_replaced_but_not_lost():
         model.step()
     Player(model, Reactive(1, 1))
     assert model.cooperation == pytest.approx(1 / 3)
+
+
+@on_both_engines
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+def test_a_copy_goes_on_from_the_same_players_and_leaves_the_original_alone(engine, duplicate):
+    given = {"strategy_space": "memory-1", "population_size": 6, "mutation_rate": 0.5, "engine": engine}
+    model = run(**given)
+    twin = duplicate(model)
+    assert strategies(twin) == strategies(model)
+    twin.step()
+    assert_consistent(twin)
+    assert (model.generation, twin.generation) == (1, 2)
+    model.step()
+    assert strategies(model) == strategies(run(2, **given))
 
 
 def test_a_finished_model_is_freed():
