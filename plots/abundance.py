@@ -46,7 +46,8 @@ def plot_abundance_bars(shares: ArrayLike, *, ax: Axes | None = None, tallest: f
     colours[grid.ravel() < _FLAT * tallest] = 1  # white, or the floor would outshine the peaks
     space.bar3d(p - width / 2, q - depth / 2, 0, width, depth, grid.ravel(), color=colours, shade=False)
     space.collections[-1].set(edgecolor="#00000050", linewidth=0.2)
-    space.set(xlabel="p", ylabel="q", zlabel="Share of time", xticks=_TICKS, yticks=_TICKS)
+    space.set(xlabel="p", ylabel="q", xticks=_TICKS, yticks=_TICKS[1:])
+    space.set_zlabel("Share of time", labelpad=10)
     space.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, tallest))
     space.view_init(elev=28, azim=-115)
     space.set_box_aspect(None, zoom=0.88)

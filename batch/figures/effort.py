@@ -1,13 +1,13 @@
 """How fine the figures' grids are, and how long each point runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, TypeVar
 
 from ...model.parameters import Parameters
 from ...model.run_length import RunLength
-from ..cells import Cell
+from ..cells import Cell, CellResult
 
 T = TypeVar("T")
 
@@ -43,6 +43,19 @@ class Effort:
         if parameters.mutation_rate >= _FORGETFUL:
             generations = min(generations, 1024 / parameters.mutation_rate**3)
         return RunLength.read(precision=self.precision, max_generations=float(f"{generations:.2g}"))
+
+    def longer(self, cell: Cell, result: CellResult) -> Cell | None:
+        """Return the cell at its full length, if it stopped too early to be believed.
+
+        At high costs cooperation comes in rare, long spells. A run that has not met one yet looks precise, and is
+        too low: at c = 0.7 and u = 0.001, one stopped at 0.04 ± 0.02, where a long run gives 0.12 ± 0.02.
+        """
+        setting, length = cell.parameters, cell.length
+        if length is None or 2 * result.generations >= length.max_generations:
+            return None
+        if setting.update_rule == "rare-mutation" or setting.mutation_rate >= _VALLEY or (setting.cost or 0) <= 0.5:
+            return None
+        return replace(cell, length=RunLength.read(generations=length.max_generations, precision=length.precision))
 
     def _cell(self, values: dict[str, Any]) -> Cell:
         if values["mutation_rate"] == 0:

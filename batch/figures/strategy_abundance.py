@@ -23,7 +23,7 @@ _RUNS = 4
 _EDGE = 3
 
 _P, _Q = np.indices((ABUNDANCE_BINS, ABUNDANCE_BINS))
-# Where the two edges meet, at TFT, a bin goes to the nearer one.
+# Where the two edges meet, at TFT, a bin goes to the nearer one, and to neither if it is as near to both.
 _REGIONS = {
     "q ≈ 0": (_Q < _EDGE) & (_Q < ABUNDANCE_BINS - 1 - _P),
     "p ≈ 1": (_P >= ABUNDANCE_BINS - _EDGE) & (_Q > ABUNDANCE_BINS - 1 - _P),
