@@ -123,6 +123,12 @@ class GenePool:
         """Return `count` independent draws from a finite set, as places in `members`."""
         return self._sample(rng, count)[:, 0]
 
+    def nice_versions(self, tables: Floats) -> Floats:
+        """Return rows of a built-in kind, changed so that they never defect first."""
+        genes = self._genes_of(tables)
+        genes[:, [0, -1] if self.game_ends else 0] = 1
+        return self._spread(genes)
+
     def tally(self, strategies: Sequence[Strategy]) -> tuple[Genotypes, Integers]:
         """Return the distinct `strategies` and their counts. A finite set's members all come first, in order."""
         counts = Counter(strategies)

@@ -28,3 +28,11 @@ def log_fixation(mm: Floats, mr: Floats, rm: Floats, rr: Floats, parameters: Par
     mean_lead = (k * (rm - mm) + (size - k) * (rr - mr) + (mm - rr)) / (size - 1)
     with np.errstate(over="ignore"):
         return -np.logaddexp(0, np.asarray(logsumexp(i * advantage(mean_lead, parameters), axis=-1)))
+
+
+def fixation_barrier(when_rare: Floats, when_common: Floats) -> Floats:
+    """Return the limit of −ln ρ / (βN), from the residents' lead in payoff when mutants are rare and when common."""
+    # The largest term of 1/ρ decides. Its exponent is that lead, integrated over the mutants' share.
+    turns = (when_rare > 0) & (when_common <= 0)
+    halfway = when_rare**2 / (2 * np.where(turns, when_rare - when_common, 1))
+    return np.where(turns, halfway, np.maximum((when_rare + when_common) / 2, 0))

@@ -7,6 +7,7 @@ from ..agents.gene_pool import GenePool, Genotypes
 from ..agents.spaces import Cube
 from .engine import arena_for
 from .parameters import Parameters
+from .selection import fixation_barrier
 
 Start = tuple[Genotypes, Integers]
 
@@ -27,6 +28,8 @@ def far_apart(parameters: Parameters, pool: GenePool, rng: np.random.Generator) 
     others = range(count) if count <= _FEW_MEMBERS else rng.integers(count, size=2).tolist()
     residents = [defector, cooperator] * 2 + [other for other in others if other not in (defector, cooperator)]
     starts = [_uniform(parameters, pool, candidates, resident) for resident in residents]
+    if pool.members is None:
+        starts[3] = _sturdy_cooperator(parameters, pool, candidates), np.array([parameters.population_size])
     return starts + [_random(parameters, pool, rng) for _ in range(max(_CHAINS - len(starts), 2))]
 
 
@@ -36,6 +39,25 @@ def _candidates(parameters: Parameters, pool: GenePool, rng: np.random.Generator
     if isinstance(pool.space, Cube) and not pool.space.pure:  # the long-lived strategies are near the edges
         pool = GenePool(pool.space, "u-shaped", parameters.game_ends)
     return pool.draw(rng, _CANDIDATES)
+
+
+def _sturdy_cooperator(parameters: Parameters, pool: GenePool, candidates: Genotypes) -> Genotypes:
+    """Return the cooperator that the candidates find hardest to invade.
+
+    At high costs such strategies are too rare to be drawn, yet they can hold the population for most of the time.
+    Without one, every chain would soon defect, and their agreement would look like convergence.
+    """
+    count, contenders = len(candidates.tables), candidates
+    if isinstance(pool.space, Cube):
+        contenders = Genotypes(pool.nice_versions(candidates.tables))
+    arena = arena_for(parameters, pool, 0.0)
+    cooperation, payoffs = arena.round_robin(np.vstack([contenders.tables, candidates.tables]))
+    own, invaders = payoffs.diagonal()[:count, None], payoffs.diagonal()[count:]
+    barriers = fixation_barrier(own - payoffs[count:, :count].T, payoffs[:count, count:] - invaders)
+    strength = min(parameters.selection_strength * parameters.population_size, 1e6)
+    exposure = np.exp(-strength * barriers).sum(axis=1)
+    cooperative = cooperation.diagonal()[:count] >= 0.9 * cooperation.diagonal()[:count].max()
+    return contenders.take(np.array([np.where(cooperative, exposure, np.inf).argmin()]))
 
 
 def _uniform(parameters: Parameters, pool: GenePool, candidates: Genotypes, resident: int) -> Start:

@@ -11,7 +11,7 @@ from ...agents.parsing import parse_strategy
 from ...agents.play import round_robin
 from ...agents.strategy import Strategy
 from ..parameters import Parameters
-from ..selection import log_fixation
+from ..selection import fixation_barrier, log_fixation
 
 
 def pair_values(strategies: Sequence[Strategy], parameters: Parameters) -> tuple[Floats, Floats]:
@@ -36,11 +36,7 @@ def log_fixation_probability(mutant: Strategy | str, resident: Strategy | str, *
 def fixation_exponent(mutant: Strategy | str, resident: Strategy | str, **parameters: Any) -> float:
     """Return the limit of −ln ρ / (βN) as N grows: the paper's lemma on fixation. It is 0 if ρ is about 1/N or more."""
     ((mm, mr), (rm, rr)), _ = _invasion(mutant, resident, parameters)
-    # The largest term of 1/ρ decides. Its exponent is the residents' lead, integrated over the mutants' share.
-    when_rare, when_common = float(rr - mr), float(rm - mm)
-    if when_rare > 0 >= when_common:
-        return when_rare**2 / (2 * (when_rare - when_common))
-    return max((when_rare + when_common) / 2, 0.0)
+    return float(fixation_barrier(rr - mr, rm - mm))
 
 
 def generosity_threshold(cost: float = 0.5, benefit: float = 1.0) -> float:

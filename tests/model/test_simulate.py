@@ -70,6 +70,13 @@ def test_a_stuck_run_is_not_called_precise(seed):
     assert "disagree" in estimate.advice
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_chain_starts_among_cooperators_who_last_even_if_they_are_too_rare_to_draw(seed):
+    estimate = simulate(strategy_space="memory-1", population_size=200, cost=0.75, generations=10**5, rng=seed)
+    assert not estimate.converged
+    assert estimate.interval[1] > 0.9
+
+
 def test_without_mutation_the_interval_covers_every_start():
     estimate = simulate(strategy_space=S3, mutation_rate=0, rng=1)
     assert (estimate.converged, estimate.interval) == (False, (0, 1))
