@@ -12,6 +12,7 @@ from typing import Any
 
 import baseline
 import numpy as np
+
 from reciprocity.agents import FiniteSpace, Game, Reactive, StrategySpace, payoffs
 from reciprocity.model import ReciprocityModel
 

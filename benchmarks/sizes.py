@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+
 from reciprocity.agents import FiniteSpace, MemoryOne
 from reciprocity.model import ReciprocityModel, exact, simulate
 

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 import mesa
+
 from reciprocity.batch import sweep
 from reciprocity.model import ReciprocityModel
 

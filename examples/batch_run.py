@@ -5,9 +5,10 @@ Run it with `python examples/batch_run.py`. It takes about a minute, and saves b
 
 import mesa
 import pandas as pd
+from scipy import stats
+
 from reciprocity.model import ReciprocityModel
 from reciprocity.plots import plot_curve, save
-from scipy import stats
 
 
 def main(mutants_per_step: int = 500_000, replicates: int = 8, processes: int | None = None) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from reciprocity.batch import sweep
 
 SPACES = ("reactive", "memory-1")

@@ -6,6 +6,7 @@ reciprocity run --plugin examples/my_strategies.py --strategy-space Forgiver --g
 from dataclasses import dataclass
 
 import numpy as np
+
 from reciprocity.agents import ALLD, MemoryOne, Strategy, StrategySpace, cooperation_rates
 
 

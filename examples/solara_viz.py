@@ -2,6 +2,7 @@
 
 import solara
 from mesa.visualization import Slider, SolaraViz
+
 from reciprocity.model import ReciprocityModel
 from reciprocity.server import CooperationPanel, DiversityPanel, PlayersPanel, StrategiesPanel
 

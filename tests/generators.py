@@ -1,6 +1,7 @@
 """Hypothesis generators for strategies, with plenty of entries on and near the edges."""
 
 from hypothesis import strategies as st
+
 from reciprocity.agents import Counting, MemoryOne, MemoryThree, MemoryTwo, Reactive, ReactiveN
 
 chances = st.sampled_from([0.0, 1.0, 1e-12, 1 - 1e-12, 5e-324]) | st.floats(0, 1)

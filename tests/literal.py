@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from reciprocity.agents import StrategySpace, payoffs
 from scipy import stats
+
+from reciprocity.agents import StrategySpace, payoffs
 
 
 @dataclass(frozen=True)

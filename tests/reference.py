@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+
 from reciprocity.agents import FiniteSpace
 
 CASES = json.loads((Path(__file__).parent / "data" / "reference.json").read_text(encoding="utf-8"))

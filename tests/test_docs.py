@@ -8,11 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
+
 import reciprocity.agents
 import reciprocity.batch
 import reciprocity.model
 import reciprocity.plots
-import typer
 from reciprocity.cli.app import app
 from reciprocity.model.parameters import SPECS
 

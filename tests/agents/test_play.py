@@ -3,6 +3,8 @@ import pytest
 from generators import built_in, chances, error_rates, up_to_memory_two
 from hypothesis import given
 from hypothesis import strategies as st
+from reference import CASES, assert_matches
+
 from reciprocity.agents import (
     ALLC,
     ALLD,
@@ -22,7 +24,6 @@ from reciprocity.agents import (
     payoffs,
 )
 from reciprocity.agents.strategy import histories
-from reference import CASES, assert_matches
 
 OUTCOMES = [Game(*row) for row in np.eye(4)]
 

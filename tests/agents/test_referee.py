@@ -5,6 +5,7 @@ import pytest
 from generators import of_kind
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+
 from reciprocity.agents import (
     ALLC,
     ALLD,

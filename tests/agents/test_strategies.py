@@ -6,6 +6,7 @@ import pytest
 from generators import built_in, chances
 from hypothesis import given
 from hypothesis import strategies as st
+
 from reciprocity.agents import (
     ALLC,
     ALLD,

@@ -2,6 +2,7 @@ import time
 from concurrent.futures import Executor, Future
 
 import pytest
+
 from reciprocity.agents.plugins import load_plugin
 from reciprocity.batch import sweep
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import mesa
 import pytest
+
 from reciprocity.agents import ALLD, TFT, FiniteSpace, Game
 from reciprocity.model import ReciprocityModel
 

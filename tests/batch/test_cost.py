@@ -1,6 +1,7 @@
 """The estimate of a sweep's cost, against a machine whose speed is known."""
 
 import pytest
+
 from reciprocity.batch import cost
 from reciprocity.batch.cells import CellResult
 from reciprocity.batch.grid import grid_cells

@@ -10,6 +10,7 @@ from contextlib import suppress
 import psutil
 import pytest
 from pandas.testing import assert_frame_equal
+
 from reciprocity.batch import load, sweep
 
 STUDY = """

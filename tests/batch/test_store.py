@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+
 from reciprocity.batch import load
 from reciprocity.batch.cells import Cell
 from reciprocity.batch.keys import cell_seed

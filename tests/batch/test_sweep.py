@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
+
 from reciprocity.agents import Game, Reactive, StrategySpace
 from reciprocity.batch import load, sweep
 from reciprocity.batch.cells import Cell

@@ -5,6 +5,7 @@ import threading
 
 import pytest
 from pandas.testing import assert_frame_equal
+
 from reciprocity.agents import ALLD, FiniteSpace, Reactive, StrategySpace
 from reciprocity.agents.plugins import load_plugin
 from reciprocity.batch import sweep

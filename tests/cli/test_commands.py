@@ -8,9 +8,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from reference import S3
+
 from reciprocity.cli import main
 from reciprocity.model import simulate
-from reference import S3
 
 PLUGIN = str(Path(__file__).parents[2] / "examples" / "my_strategies.py")
 

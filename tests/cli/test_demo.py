@@ -1,7 +1,8 @@
 import pytest
+from typer.testing import CliRunner
+
 from reciprocity.batch import demo, load
 from reciprocity.cli.app import app
-from typer.testing import CliRunner
 
 
 def test_the_demo_prints_and_draws_and_can_be_run_twice(tmp_path, monkeypatch):

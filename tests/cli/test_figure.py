@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+
 from reciprocity.batch.figures.studio import Outcome, Studio
 from reciprocity.cli import main
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from reciprocity.model import exact, simulate
 from reference import S3
+
+from reciprocity.model import exact, simulate
 
 SEEDS = 200
 PAIR = "alld, gtft(0.25)"

@@ -1,7 +1,8 @@
 import numpy as np
+from scipy import special, stats
+
 from reciprocity.agents.compiled.jit import entry_point
 from reciprocity.model.compiled.dice import new_dice, throw
-from scipy import special, stats
 
 MASK = 2**64 - 1
 

@@ -3,9 +3,10 @@ import math
 import numpy as np
 import pytest
 from literal import Law
+from reference import CASES, S3, assert_matches, setting
+
 from reciprocity.agents import ALLC, ALLD, GTFT, TFT, WSLS, FiniteSpace, Game, Reactive, cooperation_rates
 from reciprocity.model import exact
-from reference import CASES, S3, assert_matches, setting
 
 
 def rare(space, **given):

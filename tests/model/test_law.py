@@ -5,12 +5,13 @@ import math
 import numpy as np
 import pytest
 from literal import Few, Law, fit_of_transitions
+from scipy import stats
+
 from reciprocity.agents import ALLC, ALLD, GRIM, GTFT, WSLS, FiniteSpace, Game, MemoryOne, Reactive
 from reciprocity.model import ReciprocityModel, exact
 from reciprocity.model.compiled_engine import CompiledEngine
 from reciprocity.model.numpy_engine import NumpyEngine
 from reciprocity.model.parameters import Parameters
-from scipy import stats
 
 REACTIVE = (ALLD, GTFT(0.1), ALLC)
 MEMORY_ONE = (MemoryOne(0.1, 0, 0.2, 0), WSLS, GRIM)

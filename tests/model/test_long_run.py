@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from reference import CASES, setting
+
 from reciprocity.agents import Game
 from reciprocity.model import ReciprocityModel, exact, simulate
-from reference import CASES, setting
 
 SMALL = [
     (rule, case)

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
+from reference import S3
+
 from reciprocity.agents import (
     ALLC,
     ALLD,
@@ -24,7 +26,6 @@ from reciprocity.agents import (
     payoffs,
 )
 from reciprocity.model import ReciprocityModel, simulate
-from reference import S3
 
 ENGINES = ["numpy", "compiled"]
 RULES = ["synchronous", "moran", "rare-mutation"]

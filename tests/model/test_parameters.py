@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+
 from reciprocity.agents import ALLD, FiniteSpace, Game, MemoryOne, Strategy, StrategySpace
 from reciprocity.model.parameters import SPECS, Parameters
 

@@ -3,11 +3,12 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from reference import S3
+from scipy import signal
+
 from reciprocity.agents import FiniteSpace, Reactive
 from reciprocity.model import exact, simulate
 from reciprocity.model.diagnostics import diagnose
-from reference import S3
-from scipy import signal
 
 SMALL = {"strategy_space": S3, "population_size": 10, "cost": 0.4, "mutation_rate": 0.05}
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+
 from reciprocity.plots import plot_abundance, plot_abundance_bars, plot_bars, plot_payoffs, plot_simplex
 
 NAMES = ("left", "top", "right")

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+
 from reciprocity.plots import plot_curve, plot_heat_map, plot_sweep, save
 from reciprocity.plots.style import new_figure
 

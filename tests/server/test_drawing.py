@@ -3,6 +3,7 @@
 from xml.etree import ElementTree
 
 import pytest
+
 from reciprocity.agents import ALLC, ALLD, GTFT, MemoryOne, Reactive, parse_strategy
 from reciprocity.agents.spaces import NAMED_SPACES
 from reciprocity.model import ReciprocityModel

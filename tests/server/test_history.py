@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from reciprocity.model.parameters import Parameters
 from reciprocity.server.history import MAX_ROWS, RECENT_ROWS, History, Row
 

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 import pytest
+
 from reciprocity.agents import ALLD, GTFT, WSLS
 from reciprocity.model import ReciprocityModel, exact
 from reciprocity.model.parameters import SPECS

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+
 from reciprocity.model.parameters import SPECS
 from reciprocity.server.presets import PRESETS
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numba
+
 from reciprocity.agents import Strategy
 from reciprocity.server.lab import Lab
 from reciprocity.server.presets import Preset

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+
 from reciprocity.batch.cells import CellResult
 from reciprocity.batch.figures.catalogue import FIGURES
 from reciprocity.batch.figures.effort import EFFORTS

@@ -1,4 +1,5 @@
 import pytest
+
 from reciprocity.batch.figures.shapes import best_rate, monotone, never_above, top_within, valley_and_hump
 from reciprocity.batch.figures.verdicts import Finding, Value, Verdict, between, every, exceeds, some
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
+
 from reciprocity.batch import jobs
 from reciprocity.batch.cells import CellResult
 from reciprocity.batch.figures.catalogue import FIGURES
