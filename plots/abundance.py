@@ -41,7 +41,7 @@ def plot_abundance_bars(shares: ArrayLike, *, ax: Axes | None = None, tallest: f
     space = _three_dimensional(ax)
     width, depth = 1 / grid.shape[0], 1 / grid.shape[1]
     p, q = (np.indices(grid.shape).reshape(2, -1) + 0.5) * [[width], [depth]]
-    tallest = tallest or grid.max() or 1
+    tallest = tallest or float(grid.max()) or 1
     colours = COOPERATION_MAP(q / (1 - p + q))
     colours[grid.ravel() < _FLAT * tallest] = 1  # white, or the floor would outshine the peaks
     space.bar3d(p - width / 2, q - depth / 2, 0, width, depth, grid.ravel(), color=colours, shade=False)
