@@ -53,7 +53,8 @@ class Effort:
         setting, length = cell.parameters, cell.length
         if length is None or 2 * result.generations >= length.max_generations:
             return None
-        if setting.update_rule == "rare-mutation" or setting.mutation_rate >= _VALLEY or (setting.cost or 0) <= 0.5:
+        short_spells = setting.update_rule == "rare-mutation" and setting.strategy_space == "reactive"
+        if short_spells or setting.mutation_rate >= _VALLEY or (setting.cost or 0) <= 0.5:
             return None
         return replace(cell, length=RunLength.read(generations=length.max_generations, precision=length.precision))
 
