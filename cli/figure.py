@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..batch.cost import Cost
     from ..batch.figures.studio import ClaimRow
 
-_EFFORT = "quick (minutes), standard (about 90 minutes) or paper (the paper's run lengths).  [default: quick]"
+_EFFORT = "quick (minutes), standard (up to an hour on two cores) or paper (its own run lengths).  [default: quick]"
 _WIDTH, _MARGIN = 120, 17
 
 
