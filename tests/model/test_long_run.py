@@ -101,7 +101,8 @@ def test_with_nothing_but_mutation_reactive_players_cooperate_half_of_the_time()
     ids=str,
 )
 def test_published_rates_with_rare_mutations(given, expected, tolerance):
-    estimate = simulate(update_rule="rare-mutation", precision=0.005, rng=1, **{"selection_strength": 1} | given)
+    precision = 0.015 if given.get("strategy_space") == "reactive-3" else 0.005  # its chains have 64 states
+    estimate = simulate(update_rule="rare-mutation", precision=precision, rng=1, **{"selection_strength": 1} | given)
     print(estimate)
     assert estimate.converged
     assert estimate.interval[0] - tolerance <= expected <= estimate.interval[1] + tolerance
