@@ -16,7 +16,7 @@ from .controls import Control, strategy_menu
 from .frame import Frame
 from .presets import PRESETS, Preset
 from .runner import Runner
-from .widgets import CopyButton, Field, Invaders, Picture, Receipt
+from .widgets import CopyButton, DownloadButton, Field, Invaders, Picture, Receipt
 
 #: The preset and the seed that a new tab starts from.
 start: tuple[Preset, int] = PRESETS[0], 1
@@ -121,9 +121,18 @@ def Sidebar(runner: Runner, controls: dict[str, Control], errors: dict[str, str]
                 for name in names:
                     Setting(runner, controls[name], errors.get(name, ""))
         with _part("div", "exports"):
-            with solara.FileDownload(runner.history_csv, "history.csv", mime_type="text/csv"):
-                _part("button", "plain", "Download CSV")
+            HistoryDownload(runner)
             CopyButton(label="Copy Python call", code=python_call)
+
+
+@solara.component
+def HistoryDownload(runner: Runner) -> None:
+    (number, text), set_file = solara.use_state((0, ""))
+    DownloadButton(
+        label="Download CSV",
+        file={"number": number, "name": "history.csv", "text": text},
+        event_ask=lambda _: set_file((number + 1, runner.history_csv())),
+    )
 
 
 @solara.component

@@ -26,6 +26,11 @@ def CopyButton(label: str, code: str) -> None:
     """Copy `code` to the clipboard, and show it."""
 
 
+@solara.component_vue("download.vue")
+def DownloadButton(label: str, file: dict[str, Any], event_ask: Callable[[None], None]) -> None:
+    """Save `file` whenever its number changes. Solara's `FileDownload` can lose a click while frames arrive."""
+
+
 @solara.component_vue("receipt.vue")
 def Receipt(number: int, event_drawn: Callable[[int], None]) -> None:
     """Report each `number` back once the browser has dealt with all that came before it."""

@@ -82,7 +82,9 @@ def test_raising_u_while_playing_brings_cooperators_and_is_recorded(tab):
     expect(tab.page.locator(".cooperation .event-name")).to_have_text("u = 0.02")
     expect(tab.page.locator("#mean")).to_have_text(re.compile(r"0\.[6-9]"))
 
-    for _ in range(2):
+    for attempt in range(6):
+        if attempt == 4:  # the last two are the same file
+            tab.press("Pause")
         with tab.page.expect_download() as download:
             tab.press("Download CSV")
         history = pd.read_csv(download.value.path())
