@@ -127,11 +127,14 @@ def Sidebar(runner: Runner, controls: dict[str, Control], errors: dict[str, str]
 
 @solara.component
 def HistoryDownload(runner: Runner) -> None:
-    (number, text), set_file = solara.use_state((0, ""))
+    nothing_yet: dict[str, Any] = {"number": 0}
+    file, set_file = solara.use_state(nothing_yet)
     DownloadButton(
         label="Download CSV",
-        file={"number": number, "name": "history.csv", "text": text},
-        event_ask=lambda _: set_file((number + 1, runner.history_csv())),
+        file=file,
+        event_ask=lambda _: set_file(
+            {"number": file["number"] + 1, "name": "history.csv", "text": runner.history_csv()}
+        ),
     )
 
 
