@@ -29,7 +29,7 @@ def far_apart(parameters: Parameters, pool: GenePool, rng: np.random.Generator) 
     residents = [defector, cooperator] * 2 + [other for other in others if other not in (defector, cooperator)]
     starts = [_uniform(parameters, pool, candidates, resident) for resident in residents]
     if pool.members is None:
-        starts[3] = _sturdy_cooperator(parameters, pool, candidates), np.array([parameters.population_size])
+        starts[3] = _sturdy_cooperator(parameters, pool, candidates, rng), np.array([parameters.population_size])
     return starts + [_random(parameters, pool, rng) for _ in range(max(_CHAINS - len(starts), 2))]
 
 
@@ -41,7 +41,9 @@ def _candidates(parameters: Parameters, pool: GenePool, rng: np.random.Generator
     return pool.draw(rng, _CANDIDATES)
 
 
-def _sturdy_cooperator(parameters: Parameters, pool: GenePool, candidates: Genotypes) -> Genotypes:
+def _sturdy_cooperator(
+    parameters: Parameters, pool: GenePool, candidates: Genotypes, rng: np.random.Generator
+) -> Genotypes:
     """Return the cooperator that the candidates find hardest to invade.
 
     At high costs such strategies are too rare to be drawn, yet they can hold the population for most of the time.
@@ -49,7 +51,8 @@ def _sturdy_cooperator(parameters: Parameters, pool: GenePool, candidates: Genot
     """
     count, contenders = len(candidates.tables), candidates
     if isinstance(pool.space, Cube):
-        contenders = Genotypes(pool.nice_versions(candidates.tables))
+        # Ordinary draws: one from the far corners could outlast any strategy that evolution ever finds.
+        contenders = Genotypes(pool.nice_versions(pool.draw(rng, count).tables))
     arena = arena_for(parameters, pool, 0.0)
     cooperation, payoffs = arena.round_robin(np.vstack([contenders.tables, candidates.tables]))
     own, invaders = payoffs.diagonal()[:count, None], payoffs.diagonal()[count:]

@@ -1,22 +1,20 @@
 """How fine the figures' grids are, and how long each point runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeVar
 
 from ...model.parameters import Parameters
 from ...model.run_length import RunLength
-from ..cells import Cell, CellResult
+from ..cells import Cell
 
 T = TypeVar("T")
 
 #: Nanoseconds to solve one pair of strategies. Like every time here, it is rough and only shares out the work.
 _PAIR_TIME = {"reactive": 0.4, "memory-1": 13.0, "pure-memory-2": 170.0}
-#: From this mutation rate up, reactive and memory-1 populations are in the valley or beyond, and vary little.
+#: From this mutation rate up, most populations are in the valley or beyond, and vary little.
 _VALLEY = 0.15
-#: From this one up, a population forgets its past within a few generations.
-_FORGETFUL = 0.3
 
 
 @dataclass(frozen=True)
@@ -40,23 +38,7 @@ class Effort:
         if self.precision is None:
             return RunLength.read(generations=_paper_generations(parameters))
         generations = self.patience * _allowance(parameters) * 1e9 / _generation_time(parameters)
-        if parameters.mutation_rate >= _FORGETFUL:
-            generations = min(generations, 1024 / parameters.mutation_rate**3)
         return RunLength.read(precision=self.precision, max_generations=float(f"{generations:.2g}"))
-
-    def longer(self, cell: Cell, result: CellResult) -> Cell | None:
-        """Return the cell at its full length, if it stopped too early to be believed.
-
-        At high costs cooperation comes in rare, long spells. A run that has not met one yet looks precise, and is
-        too low: at c = 0.7 and u = 0.001, one stopped at 0.04 ± 0.02, where a long run gives 0.12 ± 0.02.
-        """
-        setting, length = cell.parameters, cell.length
-        if length is None or 2 * result.generations >= length.max_generations:
-            return None
-        short_spells = setting.update_rule == "rare-mutation" and setting.strategy_space == "reactive"
-        if short_spells or setting.mutation_rate >= _VALLEY or (setting.cost or 0) <= 0.5:
-            return None
-        return replace(cell, length=RunLength.read(generations=length.max_generations, precision=length.precision))
 
     def _cell(self, values: dict[str, Any]) -> Cell:
         if values["mutation_rate"] == 0:
@@ -69,7 +51,7 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(fine=False, precision=0.05, patience=0.2),
+    "quick": Effort(fine=False, precision=0.05, patience=0.05),
     "standard": Effort(fine=True, precision=0.02),
     "paper": Effort(fine=True, precision=None),
 }
@@ -84,13 +66,13 @@ def _paper_generations(parameters: Parameters) -> int:
 def _allowance(parameters: Parameters) -> float:
     """Return the seconds that a point may take. The reactive curves at N = 100 are the paper's core, and get most."""
     if parameters.strategy_space == "pure-memory-2":
-        return 2
-    if parameters.strategy_space == "memory-1":
-        seconds = 4 if parameters.population_size <= 100 else 2
+        seconds = 14
+    elif parameters.strategy_space == "memory-1":
+        seconds = 25 if parameters.population_size <= 100 else 10
     elif parameters.phenotypic_noise > 0:
-        seconds = 5
+        seconds = 18
     else:
-        seconds = 20 if parameters.population_size == 100 else 10
+        seconds = 50 if parameters.population_size == 100 else 25
     return seconds / 4 if parameters.mutation_rate >= _VALLEY else seconds
 
 
@@ -98,6 +80,7 @@ def _generation_time(parameters: Parameters) -> float:
     """Return the nanoseconds that one generation takes: a fit to the compiled engine."""
     pair, mutants = _PAIR_TIME[str(parameters.strategy_space)], parameters.mutants_per_generation
     if parameters.update_rule == "rare-mutation":
-        return 25 + 3 * pair
+        return 35 + 3 * pair
     strategies_present = min(2 * mutants + 7, parameters.population_size)
-    return 150 * mutants**0.78 + pair * mutants * strategies_present
+    coexistence = 80 if parameters.strategy_space == "pure-memory-2" else 0  # such generations can't be skipped
+    return coexistence + 150 * mutants**0.78 + pair * mutants * strategies_present

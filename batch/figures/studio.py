@@ -73,20 +73,13 @@ class Studio:
         """Write the figure's PNG, PDF and CSV, and its rows of claims.csv."""
         simulated: dict[Cell, CellResult] = {}
 
-        def run_once(cells: Sequence[Cell]) -> dict[Cell, CellResult]:
+        def run(cells: Sequence[Cell]) -> list[CellResult]:
             results = run_cells(
                 cells, out=self._sweep, seed=self._seed, workers=workers, executor=executor, progress=progress
             )
             _check(figure, cells, results)
-            return dict(zip(cells, results, strict=True))
-
-        def run(cells: Sequence[Cell]) -> list[CellResult]:
-            results = run_once(cells)
-            if again := {cell: longer for cell in cells if (longer := self._effort.longer(cell, results[cell]))}:
-                full = run_once(list(again.values()))
-                results |= {cell: full[longer] for cell, longer in again.items()}
-            simulated.update((cell, result) for cell, result in results.items() if cell.length)
-            return [results[cell] for cell in cells]
+            simulated.update((cell, result) for cell, result in zip(cells, results, strict=True) if cell.length)
+            return results
 
         self.out.mkdir(parents=True, exist_ok=True)
         table = figure.table(list(dict.fromkeys(figure.cells(self._effort))), run)
