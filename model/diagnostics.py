@@ -16,6 +16,8 @@ MIN_EFFECTIVE_SAMPLES = 100
 _MIN_BATCHES = 8
 #: Differences in a rate below this are rounding.
 _ROUNDING = 1e-12
+#: A batch is unusual if it is this many standard deviations from the mean.
+_UNUSUAL = 2
 
 
 class Diagnosis(NamedTuple):
@@ -53,7 +55,9 @@ def diagnose(batches: Floats, warm_up: int, others: Floats) -> Diagnosis:
     low, high = mean - reach, mean + reach
     diagnosis = Diagnosis(mean, (low, high), r_hat, samples)
     if not diagnosis.mixed:
-        low, high = min(low, halves.mean(axis=1).min()), max(high, halves.mean(axis=1).max())
+        # A chain that never crosses the mean shows no limit to how long its side lasts, so it may be the right one.
+        stuck = kept[(kept > mean).all(axis=1) | (kept < mean).all(axis=1)].mean(axis=1)
+        low, high = stuck.min(initial=low), stuck.max(initial=high)
     return diagnosis._replace(interval=(max(float(low), 0.0), min(float(high), 1.0)))
 
 
@@ -87,7 +91,7 @@ def _effective_samples(halves: Floats) -> float:
 
 
 def _largest_excursion(deviations: Floats, warm_up: int) -> float:
-    """Return the largest of the single batches, and of the areas before a chain first crosses the mean."""
-    early = deviations[:, :warm_up]
-    on_the_way = np.logical_and.accumulate(np.sign(early) == np.sign(early[:, :1]), axis=1)
-    return float(max(np.abs((early * on_the_way).sum(axis=1)).max(), np.abs(deviations[:, warm_up:]).max()))
+    """Return the largest area of one batch, or of a stretch of batches that are all unusually high or low."""
+    sides = np.sign(deviations) * (np.abs(deviations) > _UNUSUAL * deviations[:, warm_up:].std())
+    firsts = np.flatnonzero(np.diff(sides, prepend=np.nan))  # a stretch begins with each chain and each change
+    return float(max(np.add.reduceat((sides * deviations).ravel(), firsts).max(), np.abs(deviations).max()))

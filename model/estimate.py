@@ -17,7 +17,7 @@ class Estimate(Printable):
     """A long-run cooperation rate, and how far to trust it."""
 
     cooperation: float
-    #: A 95% interval. If the chains disagree, it covers all of them.
+    #: A 95% interval. If the chains disagree, it also covers each that stayed on one side of the mean.
     interval: tuple[float, float]
     #: The interval can be trusted, and is within `precision` where one was asked for.
     converged: bool

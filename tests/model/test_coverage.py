@@ -1,4 +1,4 @@
-"""How often an interval that is marked converged holds the exact value. `make verify` prints the figures."""
+"""How often an interval, converged or not, holds the exact value. `make verify` prints the figures."""
 
 import numpy as np
 import pytest
@@ -17,13 +17,16 @@ SETTINGS = [
     (S3, "synchronous", 30, 0.7, 0.01, {"generations": 10**6}, False),
     (S3, "synchronous", 30, 0.7, 0.002, {"precision": 0.03}, False),
     (S3, "rare-mutation", 50, 0.7, 0, {"generations": 10**6}, False),
+    (S3, "rare-mutation", 50, 0.7, 0, {"generations": 10**5}, False),
+    (S3, "synchronous", 30, 0.7, 0.01, {"generations": 6 * 10**4}, False),
+    (S3, "synchronous", 30, 0.7, 0.002, {"generations": 6 * 10**4}, False),
     (PAIR, "synchronous", 40, 0.6, 1e-4, {"generations": 10**8}, False),
 ]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("space", "rule", "size", "cost", "u", "length", "fast"), SETTINGS)
-def test_converged_intervals_hold_the_exact_value(space, rule, size, cost, u, length, fast):
+def test_intervals_hold_the_exact_value(space, rule, size, cost, u, length, fast):
     given = {"strategy_space": space, "update_rule": rule, "population_size": size, "cost": cost, "mutation_rate": u}
     truth = exact.stationary(**given).cooperation
     estimates = [simulate(rng=seed, **length, **given) for seed in range(SEEDS)]
@@ -34,6 +37,7 @@ def test_converged_intervals_hold_the_exact_value(space, rule, size, cost, u, le
         f"{holds[~converged].sum()} of the other {(~converged).sum()} do"
     )
     assert holds[converged].sum() >= 0.9 * converged.sum()
+    assert holds.mean() >= 0.9
     assert converged.mean() > 0.9 or not fast
 
 

@@ -110,3 +110,22 @@ def test_a_slow_way_in_widens_the_interval_even_if_nothing_is_seen_afterwards():
     batches = np.zeros((8, 64))
     batches[0, :10] = 1
     assert diagnose(batches, 16, np.empty((0, 8, 64))).interval[1] == pytest.approx(3 * 10 / (8 * 48))
+
+
+@pytest.mark.parametrize("start", [3, 30], ids=["in the warm-up", "after it"])
+def test_an_excursion_counts_whole_wherever_it_lies(start):
+    batches = np.zeros((8, 64))
+    batches[2, start : start + 4] = 1
+    mean, (_, high), *_ = diagnose(batches, 16, np.empty((0, 8, 64)))
+    assert high - mean >= 3 * 4 * (1 - mean) / (8 * 48)
+
+
+def test_an_interval_covers_a_chain_that_is_stuck_but_not_one_that_is_merely_slow():
+    slow = np.full((8, 64), 0.1)
+    for chain, start in enumerate(range(16, 48, 4)):
+        slow[chain, start : start + 16] = 0.9
+    stuck = np.vstack([slow[:-1], np.full(64, 0.9)])
+    slow, stuck = (diagnose(batches, 16, np.empty((0, 8, 64))) for batches in (slow, stuck))
+    assert not slow.mixed and not stuck.mixed
+    assert 0.1 < slow.interval[0] < slow.interval[1] < 0.6
+    assert 0.1 < stuck.interval[0] < stuck.interval[1] == pytest.approx(0.9)
