@@ -14,8 +14,11 @@ from ..model.exact.limits import check_solvable
 from ..model.parameters import Parameters
 from ..model.run_length import RunLength
 from ..model.simulation import simulate
+from .work import generation_time
 
 ABUNDANCE_BINS = 25
+#: About how many mutants pass before a population has forgotten its past. It differs widely between settings.
+_MUTANTS_PER_SAMPLE = 1e5
 
 
 @dataclass(frozen=True)
@@ -42,12 +45,13 @@ class Cell:
     @property
     def rough_work(self) -> float:
         """A guess at the running time, good only for comparing the cells of one study."""
-        size = self.parameters.population_size
         if self.length is None:
-            return float(size**3)
-        if self.length.generations is None:  # how long a precision takes can't be told beforehand
-            return size / (self.length.precision or 1) ** 4
-        return self.length.generations * (0.02 + self.parameters.mutants_per_generation)
+            return float(self.parameters.population_size**3)
+        generations = self.length.max_generations
+        if self.length.generations is None and self.length.precision is not None:
+            mutants = _MUTANTS_PER_SAMPLE / self.length.precision**2
+            generations = min(generations, mutants / max(self.parameters.mutants_per_generation, 1e-18))
+        return generations * (generation_time(self.parameters) + 1e-6)  # never 0, even without mutation
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,45 @@
 """Compile once, before the workers need it, so that each of them loads from the cache."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
+from ..model.compiled_engine import steps_by_counts
 from ..model.parameters import Parameters
 from ..model.run_length import RunLength
 from .cells import Cell, compute
 
 
+class Kind(NamedTuple):
+    """What decides which compiled code a cell runs."""
+
+    exact: bool
+    update_rule: str
+    finite: bool
+    by_counts: bool
+    reactive: bool
+    noisy: bool
+
+
+def kind_of(cell: Cell) -> Kind:
+    parameters, finite = cell.parameters, cell.parameters.finite_space
+    return Kind(
+        exact=cell.length is None,
+        update_rule=parameters.update_rule,
+        finite=finite is not None,
+        by_counts=finite is not None and steps_by_counts(parameters, len(finite.strategies)),
+        reactive=parameters.table_length == 2,
+        noisy=parameters.phenotypic_noise > 0,
+    )
+
+
 def compile_for(cells: Iterable[Cell]) -> None:
-    """Run a tiny stand-in for each kind of cell. A kind that is missed costs time, and nothing else."""
-    entries: dict[tuple[int, bool], int] = {}
-    kinds = set()
-    for cell in cells:
-        parameters, finite = cell.parameters, cell.parameters.finite_space
-        space = id(parameters.strategy_space), parameters.game_ends
-        if space not in entries:
-            entries[space] = parameters.gene_pool().entries
-        few = finite is not None and len(finite.strategies) ** 2 <= parameters.population_size
-        kinds.add((cell.length is None, parameters.update_rule, few or cell.length is None, entries[space] == 2))
-    for exact, rule, few, reactive in kinds:
-        spaces = ("alld, tft", "alld, wsls") if few else ("reactive", "memory-1")
-        stand_in = Parameters(population_size=4, update_rule=rule, strategy_space=spaces[not reactive])
-        compute(Cell(stand_in, None if exact else RunLength.read(generations=8)), seed=0)
+    """Run a tiny stand-in for each kind of cell. A user's own code is left to the workers, where it may crash."""
+    for kind in {kind_of(cell) for cell in cells}:
+        spaces = ("alld, wsls", "alld, tft") if kind.finite else ("memory-1", "reactive")
+        stand_in = Parameters(
+            population_size=4 if kind.by_counts else 2,
+            update_rule=kind.update_rule,
+            strategy_space=spaces[kind.reactive],
+            phenotypic_noise=kind.noisy / 2,
+        )
+        compute(Cell(stand_in, None if kind.exact else RunLength.read(generations=8)), seed=0)

@@ -3,14 +3,15 @@
 import math
 import time
 import warnings
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..model.run_length import RunLength
 from ..model.seeds import Seed
 from .cells import Cell, CellResult, compute
-from .compilation import compile_for
+from .compilation import compile_for, kind_of
 from .progress import duration
 from .records import requests_for
 from .runner import cells_to_run, finished_results
@@ -34,6 +35,17 @@ class Cost(NamedTuple):
         least, most = (duration(seconds / max(min(workers, self.to_run), 1)) for seconds in (self.least, self.most))
         return f"about {most}" if least == most else f"from {least} to {most}"
 
+    def describe(self, workers: int) -> str:
+        lines = [f"{self.cells:,} cell{'s' * (self.cells != 1)}, {self.to_run:,} of them still to run."]
+        if self.to_run:
+            several = f" on one core, and {self.time_on(workers)} on {workers} workers" if workers > 1 else ""
+            lines.append(f"Estimated time, from a short trial: {self.time_on(1)}{several}.")
+        if self.least < self.most:
+            lines.append(
+                "The trial was too short for some cells to settle. The upper end has those run to their limit."
+            )
+        return "\n".join(lines)
+
 
 def estimate_cost(cells: Sequence[Cell], *, out: Folder | None = None, seed: Seed = None) -> Cost:
     """Try a few of the cells that `out` lacks, in this process, for a few seconds in all. Nothing is written."""
@@ -42,15 +54,23 @@ def estimate_cost(cells: Sequence[Cell], *, out: Folder | None = None, seed: See
     to_run = list(cells_to_run(cells, requests, finished).values())
     compile_for(to_run)
     least = most = 0.0
-    groups = min(len(to_run), _TRIED_CELLS)
-    for place in range(groups):  # the cells come sorted by their work, so the middle one can stand for its group
-        group = to_run[len(to_run) * place // groups : len(to_run) * (place + 1) // groups]
-        tried = group[len(group) // 2]
+    for group in _groups(to_run):
+        tried = group[len(group) // 2]  # the cells come sorted by their work, so the middle one can stand for the rest
         weight = sum(cell.rough_work for cell in group) / tried.rough_work
         with warnings.catch_warnings(action="ignore"):
             low, high = _try_exact(tried) if tried.length is None else _try_simulation(tried, tried.length)
         least, most = least + weight * low, most + weight * high
     return Cost(len(to_run) + len(finished), len(to_run), least, most)
+
+
+def _groups(cells: Sequence[Cell]) -> Iterator[list[Cell]]:
+    """Yield neighbours that one trial can stand for. It can't speak for cells that run other compiled code."""
+    kinds = defaultdict(list)
+    for cell in cells:
+        kinds[kind_of(cell)].append(cell)
+    for alike in kinds.values():
+        count = math.ceil(min(len(alike), _TRIED_CELLS * len(alike) / len(cells)))
+        yield from (alike[len(alike) * place // count : len(alike) * (place + 1) // count] for place in range(count))
 
 
 def _try_simulation(cell: Cell, length: RunLength) -> tuple[float, float]:

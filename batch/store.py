@@ -39,6 +39,15 @@ def fresh_seed() -> int:
     return secrets.randbits(32)
 
 
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that can't be made or written in, now rather than after the first long cell."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise ValueError(f"Results can't be stored in {folder}: {nearest} is a file.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise ValueError(f"Results can't be stored in {folder}: there is no permission to write in {nearest}.")
+
+
 class Store:
     """Opening a folder changes nothing in it, and refuses one that is not ours to write to."""
 
@@ -77,6 +86,8 @@ class Store:
     @contextmanager
     def writing(self, requests: Sequence[Request]) -> Iterator[int]:
         """Hold the folder against other sweeps, record the study in it, and yield its seed."""
+        check_writable(self.folder)
+        check_writable(self._cells)
         self.folder.mkdir(parents=True, exist_ok=True)
         try:  # the system frees the lock when a process is killed
             held = FileLock(self.folder / _LOCK).acquire(timeout=0)

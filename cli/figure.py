@@ -11,10 +11,9 @@ from .options import Seed, text_option
 from .sweeping import CELLS_FAILED, Scheduler, Workers, cluster, progress_bar
 
 if TYPE_CHECKING:
-    from ..batch.cost import Cost
     from ..batch.figures.studio import ClaimRow
 
-_EFFORT = "quick (minutes), standard (up to an hour on two cores) or paper (its own run lengths).  [default: quick]"
+_EFFORT = "quick (minutes), standard (90 minutes on two cores) or paper (its own run lengths).  [default: quick]"
 _WIDTH, _MARGIN = 120, 17
 
 
@@ -44,11 +43,11 @@ def figure(
     studio = Studio(out, EFFORTS[effort], seed)
     if dry_run or effort == "paper":
         with compilation_notice():
-            cost = _describe(studio.cost(chosen), count)
+            cost = studio.cost(chosen).describe(count)
         if dry_run:
             print(cost)
             return
-        messages.print(f"{cost} Ctrl-C stops the run, and the same command goes on from there.")
+        messages.print(f"{cost}\nCtrl-C stops the run, and the same command goes on from there.")
     claims = []
     with cluster(scheduler) as executor:
         for declared in chosen:
@@ -63,12 +62,6 @@ def figure(
             messages.print(f"Wrote {studio.out / declared.name}.png, .pdf and .csv.{short * bool(outcome.unconverged)}")
     _print_claims(claims)
     messages.print(f"The verdicts are in {studio.claims_file}")
-
-
-def _describe(cost: "Cost", workers: int) -> str:
-    cells = f"{cost.cells:,} cells, {cost.to_run:,} of them still to run."
-    several = f", and {cost.time_on(workers)} on {workers} workers" if workers > 1 else ""
-    return f"{cells} Estimated time: {cost.time_on(1)} on one core{several}." if cost.to_run else cells
 
 
 def _print_claims(claims: "list[ClaimRow]") -> None:

@@ -1,15 +1,12 @@
 """`reciprocity sweep`: run a study file."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .options import Plugins, load_plugins, text_option
 from .sweeping import Scheduler, Workers, cluster, exit_if_failed, print_table, progress_bar
-
-if TYPE_CHECKING:
-    from ..batch.study import Study
 
 
 def sweep(
@@ -22,11 +19,12 @@ def sweep(
     plugin: Plugins = None,
 ) -> None:
     """Run a grid of settings. After an interruption, the same command goes on."""
+    from ..batch.cost import estimate_cost
     from ..batch.runner import run_cells
     from ..batch.study import read_study
     from ..batch.table import make_table, varied
     from ..batch.workers import read_workers
-    from .output import messages
+    from .output import compilation_notice, messages
 
     count = read_workers(workers)
     load_plugins(plugin)
@@ -37,7 +35,8 @@ def sweep(
 
         check_drawable(swept)
     if dry_run:
-        _print_cost(study, out, count)
+        with compilation_notice():
+            print(estimate_cost(study.cells, out=out, seed=study.seed).describe(count))
         return
     with cluster(scheduler) as executor, progress_bar() as progress:
         results = run_cells(study.cells, out=out, seed=study.seed, workers=count, executor=executor, progress=progress)
@@ -51,17 +50,3 @@ def sweep(
         save(plot_sweep(table), out.expanduser() / "plot.png")
         messages.print(f"The plot is in {out / 'plot.png'}")
     exit_if_failed(table)
-
-
-def _print_cost(study: "Study", out: Path, workers: int) -> None:
-    from ..batch.cost import estimate_cost
-    from .output import compilation_notice
-
-    with compilation_notice():
-        cost = estimate_cost(study.cells, out=out, seed=study.seed)
-    print(f"{cost.cells:,} cell{'s' * (cost.cells != 1)}, {cost.to_run:,} of them still to run.")
-    if cost.to_run:
-        several = f" on one core, and {cost.time_on(workers)} on {workers} workers" if workers > 1 else ""
-        print(f"Estimated time, from a short trial: {cost.time_on(1)}{several}.")
-    if cost.least < cost.most:
-        print("The trial was too short for some cells to settle. The upper end has those run to max_generations.")

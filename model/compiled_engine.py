@@ -23,6 +23,11 @@ _SECONDS_PER_CALL = 0.05
 _SPARE_THROWS = 512
 
 
+def steps_by_counts(parameters: Parameters, strategies: int) -> bool:
+    """Return whether a finite set is so small that a draw for each pair of strategies beats one for each player."""
+    return parameters.update_rule == "synchronous" and strategies**2 <= parameters.population_size
+
+
 class CompiledEngine:
     """`counts[i]` players hold genotype i, all with the same noise. A finite set's members come first, in order."""
 
@@ -118,7 +123,7 @@ class CompiledEngine:
         size, span = parameters.population_size, int(self._status["span"][0])
         beta, tie = parameters.selection_strength, parameters.payoffs.resolution
         members = parameters.finite_space
-        if parameters.update_rule == "synchronous" and members is not None and span**2 <= size:
+        if members is not None and steps_by_counts(parameters, span):
             chances = np.pad(members.chances, (0, span - len(members.chances)))
             flows = new_flows(beta, tie, parameters.mutation_rate, chances)
             return lambda *limits: run_multinomial(self._population, flows, self._rng, *limits)

@@ -122,7 +122,7 @@ class Parameters:
             )
         if self.finite_space is None and self.update_rule != "rare-mutation":
             self.check_diverse(f"the strategy_space {space_text(self.strategy_space)}")
-        self.gene_pool()
+        _ = self.table_length  # making a gene pool checks the space
 
     def check_diverse(self, subject: str) -> None:
         """Refuse a population too large for N×N values."""
@@ -177,6 +177,11 @@ class Parameters:
     @property
     def finite_space(self) -> FiniteSpace | None:
         return self.space if isinstance(self.space, FiniteSpace) else None
+
+    @cached_property
+    def table_length(self) -> int:
+        """How many entries the strategies' tables have: 2 where the closed form for reactive pairs serves."""
+        return self.gene_pool().entries
 
     def gene_pool(self, guests: Sequence[Strategy] = ()) -> GenePool:
         return GenePool(self.space, self.mutants, self.game_ends, guests)

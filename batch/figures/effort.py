@@ -8,11 +8,10 @@ from typing import Any, TypeVar
 from ...model.parameters import Parameters
 from ...model.run_length import RunLength
 from ..cells import Cell
+from ..work import generation_time
 
 T = TypeVar("T")
 
-#: Nanoseconds to solve one pair of strategies. Like every time here, it is rough and only shares out the work.
-_PAIR_TIME = {"reactive": 0.4, "memory-1": 13.0, "pure-memory-2": 170.0}
 #: From this mutation rate up, most populations are in the valley or beyond, and vary little.
 _VALLEY = 0.15
 
@@ -37,7 +36,7 @@ class Effort:
         """Return a length that depends on the parameters alone, so figures share cells and machines agree."""
         if self.precision is None:
             return RunLength.read(generations=_paper_generations(parameters))
-        generations = self.patience * _allowance(parameters) * 1e9 / _generation_time(parameters)
+        generations = self.patience * _allowance(parameters) * 1e9 / generation_time(parameters)
         return RunLength.read(precision=self.precision, max_generations=float(f"{generations:.2g}"))
 
     def _cell(self, values: dict[str, Any]) -> Cell:
@@ -74,13 +73,3 @@ def _allowance(parameters: Parameters) -> float:
     else:
         seconds = 50 if parameters.population_size == 100 else 25
     return seconds / 4 if parameters.mutation_rate >= _VALLEY else seconds
-
-
-def _generation_time(parameters: Parameters) -> float:
-    """Return the nanoseconds that one generation takes: a fit to the compiled engine."""
-    pair, mutants = _PAIR_TIME[str(parameters.strategy_space)], parameters.mutants_per_generation
-    if parameters.update_rule == "rare-mutation":
-        return 35 + 3 * pair
-    strategies_present = min(2 * mutants + 7, parameters.population_size)
-    coexistence = 80 if parameters.strategy_space == "pure-memory-2" else 0  # such generations can't be skipped
-    return coexistence + 150 * mutants**0.78 + pair * mutants * strategies_present

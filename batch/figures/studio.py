@@ -1,8 +1,6 @@
 """Compute a figure, draw it, judge its claims, and write it all to a folder."""
 
 import csv
-import os
-from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from pathlib import Path
@@ -16,7 +14,7 @@ from ..cells import Cell, CellResult
 from ..cost import Cost, estimate_cost
 from ..progress import Progress
 from ..runner import run_cells
-from ..store import Folder, Store, read_study_seed
+from ..store import Folder, Store, check_writable, read_study_seed
 from .catalogue import FIGURES
 from .declaration import Declaration
 from .effort import Effort
@@ -46,22 +44,15 @@ class Studio:
         self.out, self._effort, self._seed = Path(out).expanduser(), effort, read_study_seed(seed)
         self.claims_file = self.out / "claims.csv"
         self._sweep = self.out / "sweep"
-        nearest = next(path for path in (self.out, *self.out.absolute().parents) if path.exists())
-        if not nearest.is_dir():
-            raise ValueError(f"{nearest} is a file, but the figures need a folder.")
-        if not os.access(nearest, os.W_OK | os.X_OK):
-            raise ValueError(f"The figures can't be written: there is no permission to write in {nearest}.")
+        check_writable(self.out)
         Store(self._sweep, self._seed)
 
     def cost(self, figures: Sequence[Declaration]) -> Cost:
         """Estimate the time for the cells that are not stored yet."""
-        # A trial can stand only for cells of its own kind: a memory-2 generation can cost 100 reactive ones.
-        kinds = defaultdict(list)
-        for figure in figures:
-            for cell in (*figure.cells(self._effort), *figure.later_cells(self._effort)):
-                kinds[cell.length and (cell.parameters.strategy_space, cell.parameters.update_rule)].append(cell)
-        costs = [estimate_cost(cells, out=self._sweep, seed=self._seed) for cells in kinds.values()]
-        return Cost(*map(sum, zip(Cost(0, 0, 0.0, 0.0), *costs, strict=True)))
+        cells = [
+            cell for figure in figures for cell in (*figure.cells(self._effort), *figure.later_cells(self._effort))
+        ]
+        return estimate_cost(cells, out=self._sweep, seed=self._seed)
 
     def redraw(
         self,

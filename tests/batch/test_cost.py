@@ -45,3 +45,15 @@ def test_stored_cells_cost_nothing(quick, tmp_path):
     quick({"cost": [0.1, 0.2]}, out=tmp_path)
     estimate = cost.estimate_cost(grid_cells({"cost": [0.1, 0.2, 0.3]}, RunLength.read(64)), out=tmp_path)
     assert (estimate.cells, estimate.to_run, estimate.most) == (3, 1, pytest.approx(0.010064))
+
+
+def test_a_trial_stands_only_for_cells_of_its_own_kind(monkeypatch):
+    def timed(cell):
+        return cell.length.generations * (1e-3 if cell.parameters.phenotypic_noise else 1e-6), CellResult(
+            generations=cell.length.generations
+        )
+
+    monkeypatch.setattr(cost, "_timed", timed)
+    length = RunLength.read(1e6)
+    cells = grid_cells({"cost": [step / 100 for step in range(100)]}, length)
+    assert cost.estimate_cost(cells + grid_cells({"phenotypic_noise": 0.1}, length)).most == pytest.approx(1100)

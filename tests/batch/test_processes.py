@@ -44,7 +44,10 @@ def test_an_interrupted_command_leaves_no_worker_and_goes_on_where_it_stopped(co
         pytest.skip("signals a process group")
     hold, out = course.order("wait", 2), course.folder / "study"
     options = {"cwd": course.folder, "stderr": subprocess.PIPE, "text": True}
+    # A test run in the background ignores Ctrl-C, and would pass that on to the command.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command(course, "--workers", "2"), start_new_session=True, **options) as run:
+        signal.signal(signal.SIGINT, handler)
         try:
             # While one worker is stuck, the other does all the rest.
             course.wait_until(lambda: run.poll() is not None or (stored(out) == 4 and course.starts(2)))

@@ -154,3 +154,13 @@ def test_no_text_becomes_a_formula(text, separator):
     lines = as_csv(pd.DataFrame({"cost": [0.5], "error": [text]})).splitlines(keepends=True)
     fields = [field.strip().lstrip('"') for row in csv.reader(lines, delimiter=separator) for field in row]
     assert not any(field.startswith(("=", "+", "-", "@")) for field in fields)
+
+
+@pytest.mark.parametrize("locked", ["", "cells"])
+def test_a_read_only_folder_is_refused_before_any_cell_runs_and_still_loads(quick, tmp_path, monkeypatch, locked):
+    table, before = quick(GRID, out=tmp_path), contents(tmp_path)
+    monkeypatch.setattr(os, "access", lambda path, _: path != tmp_path / locked)  # chmod would not stop root
+    with pytest.raises(ValueError, match="no permission to write"):
+        quick({"cost": 0.9}, out=tmp_path)
+    assert (quick.ran, contents(tmp_path)) == (0, before)
+    assert_frame_equal(load(tmp_path), table)

@@ -193,6 +193,7 @@ def test_replicates_lengths_and_abundance_in_one_call(inline, tmp_path):
 def test_the_longest_cells_start_first(inline):
     seen = []
     cells = [Cell(Parameters(mutation_rate=rate), SHORT) for rate in (0.01, 1, 0.1)]
+    cells.append(Cell(Parameters(mutation_rate=0.09, strategy_space="memory-1"), SHORT))
 
     class Watching(type(inline)):
         def submit(self, fn):
@@ -200,4 +201,4 @@ def test_the_longest_cells_start_first(inline):
             return super().submit(fn)
 
     run_cells(cells, executor=Watching())
-    assert seen == [1, 0.1, 0.01]
+    assert seen == [1, 0.09, 0.1, 0.01]

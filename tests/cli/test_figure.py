@@ -48,7 +48,7 @@ def test_the_paper_effort_shows_its_cost_before_any_work(figure, monkeypatch, ca
 
     monkeypatch.setattr(Studio, "redraw", redraw)
     assert figure("three-strategies", "--effort", "paper")[0] == 0
-    assert "8 of them still to run. Estimated time" in said_before[0]
+    assert "8 of them still to run.\nEstimated time" in said_before[0]
 
 
 @pytest.mark.parametrize(
