@@ -45,9 +45,12 @@ def check_drawable(varied: list[str]) -> None:
 def plot_curve(
     table: pd.DataFrame, x: str, *, ax: Axes | None = None, label: str | None = None, colour: str = BLUE, **line: Any
 ) -> Axes:
-    """Draw cooperation against the column `x`. Other keywords, such as `linestyle`, go to the line."""
+    """Draw cooperation against the column `x`.
+
+    `colour`, or Matplotlib's `color`, holds for the interval too. Other keywords, such as `linestyle`, go to the line.
+    """
     ax = axes_or_new(ax)
-    _draw_curve(ax, table, x, table, label, colour, line)
+    _draw_curve(ax, table, x, table, label, line.pop("color", colour), line)
     _draw_legend(ax)
     return ax
 

@@ -1,5 +1,6 @@
 """The commonest strategies, now and over time, as rows of coloured entries, with names and shares."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby, product
 
@@ -45,7 +46,8 @@ def rows_picture(record: Record) -> Markup:
 
 
 def _line(strategy: Strategy, share: float, chances: Sequence[float], with_opening: bool) -> Markup:
-    name = tag("div", known_as(strategy, with_opening), class_="name")
+    # A user's field names would leave no room for their values. The line's tooltip has both.
+    name = tag("div", re.sub(r"\w+=", "", known_as(strategy, with_opening)), class_="name")
     opening = [_cells([strategy.opening], "opening")] if with_opening else []
     return tag("div", name, *opening, _cells(chances, "entries"), _share(share), class_="line", title=brief(strategy))
 

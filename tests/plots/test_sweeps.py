@@ -78,3 +78,9 @@ def test_rows_that_would_hide_each_other_are_refused():
         plot_curve(table, "cost")
     with pytest.raises(ValueError, match="several results for one cost and benefit"):
         plot_heat_map(table, "cost", "benefit")
+
+
+@pytest.mark.parametrize("spelling", ["colour", "color"])
+def test_a_curve_and_its_band_share_their_colour(spelling):
+    ax = plot_curve(table_of(cost=[0.1, 0.2]), "cost", **{spelling: "red"})
+    assert (ax.lines[0].get_color(), tuple(ax.collections[0].get_facecolor()[0][:3])) == ("red", (1, 0, 0))

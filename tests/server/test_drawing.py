@@ -1,10 +1,11 @@
 """The pictures show the model's own numbers, in every kind of space."""
 
+from dataclasses import dataclass
 from xml.etree import ElementTree
 
 import pytest
 
-from reciprocity.agents import ALLC, ALLD, GTFT, MemoryOne, Reactive, parse_strategy
+from reciprocity.agents import ALLC, ALLD, GTFT, MemoryOne, Reactive, Strategy, parse_strategy
 from reciprocity.agents.spaces import NAMED_SPACES
 from reciprocity.model import ReciprocityModel
 from reciprocity.plots.colours import COOPERATION_SCALE
@@ -75,3 +76,16 @@ def test_a_strategy_is_known_by_how_it_plays():
 def test_short_numbers_keep_what_matters():
     assert brief(Reactive(0.999612345, 0.000123456)) == "Reactive(0.99961, 0.000123)"
     assert [compact(number) for number in (0.5, 950, 12_500, 999_999)] == ["0.5", "950", "12.5k", "1M"]
+
+
+def test_a_row_shows_the_values_of_a_users_strategy_and_its_tooltip_their_names():
+    @dataclass(frozen=True)
+    class Moody(Strategy):
+        warmth: float
+
+        def respond(self, own, other):
+            return self.warmth
+
+    picture = ElementTree.fromstring(strategies_picture(record_of([Moody(0.25)] * 2)))
+    line = picture.find(".//*[@title]")
+    assert line.attrib["title"].endswith("Moody(warmth=0.25)") and line[0].text.endswith("Moody(0.25)")
