@@ -2,10 +2,12 @@
 
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import typer
@@ -79,10 +81,19 @@ def test_the_example_of_both_ways_to_extend(tmp_path):
     assert "holds MemoryOne(" in printed
 
 
+def test_the_example_of_the_lowest_benefit_finds_where_a_known_hump_crosses_one_half():
+    def simulate(cost, mutation_rate, **_):
+        height = 1.12 - cost - abs(mutation_rate - 0.02) * 10
+        return SimpleNamespace(cooperation=height, interval=(height - 0.1, height + 0.05))
+
+    lowest_benefit = runpy.run_path(str(ROOT / "examples" / "lowest_benefit.py"))["lowest_benefit"]
+    lowest_benefit.__globals__["simulate"] = simulate
+    assert lowest_benefit("reactive", 25, 1e6) == pytest.approx([1 / 0.62, 1 / 0.67, 1 / 0.52])
+
+
 @pytest.mark.slow
-def test_the_example_of_the_lowest_benefit(tmp_path):
-    call = "lowest_benefit('reactive', 25, Path('.'), 1e6)"
-    script = (
-        f"import sys; sys.path.append({str(ROOT / 'examples')!r}); from lowest_benefit import *; print({call}['b/c'])"
-    )
-    assert 1 < float(run_python("-c", script, folder=tmp_path)) < 5
+def test_the_example_of_the_lowest_benefit_agrees_with_its_page():
+    lowest_benefit = runpy.run_path(str(ROOT / "examples" / "lowest_benefit.py"))["lowest_benefit"]
+    _, low, high = lowest_benefit("reactive", 25, 2e6)
+    shown = re.search(r"\| reactive \| 25 \| ([\d.]+)", TEXTS[str(Path("docs/lowest-benefit.md"))])
+    assert low < float(shown[1]) < high < 1.5 * low

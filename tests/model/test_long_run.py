@@ -93,7 +93,7 @@ def test_with_nothing_but_mutation_reactive_players_cooperate_half_of_the_time()
         # Glynatsi, Akin, Nowak and Hilbe (2024), read from a figure by eye.
         ({"strategy_space": "reactive"}, 0.21, 0.03),
         ({"strategy_space": "reactive-2"}, 0.36, 0.03),
-        ({"strategy_space": "reactive-3"}, 0.52, 0.03),
+        ({"strategy_space": "reactive-3", "precision": 0.025}, 0.52, 0.02),  # a pair is a chain of 64 states
         # Glynatsi, McAvoy and Hilbe (2024), with perfect payoff memory; given in whole per cent.
         ({"cost": 1, "benefit": 3, "continuation": 0.999}, 0.52, 0.01),
         ({"cost": 1, "benefit": 10, "continuation": 0.999}, 0.98, 0.01),
@@ -101,8 +101,7 @@ def test_with_nothing_but_mutation_reactive_players_cooperate_half_of_the_time()
     ids=str,
 )
 def test_published_rates_with_rare_mutations(given, expected, tolerance):
-    precision = 0.015 if given.get("strategy_space") == "reactive-3" else 0.005  # its chains have 64 states
-    estimate = simulate(update_rule="rare-mutation", precision=precision, rng=1, **{"selection_strength": 1} | given)
+    estimate = simulate(update_rule="rare-mutation", rng=1, **{"selection_strength": 1, "precision": 0.005} | given)
     print(estimate)
     assert estimate.converged
     assert estimate.interval[0] - tolerance <= expected <= estimate.interval[1] + tolerance
