@@ -46,3 +46,13 @@ def test_the_run_that_looks_settled_is_never_called_precise_and_wrong():
     for seed in range(50):
         estimate = simulate(strategy_space=S3, cost=0.7, generations=2_000_000, rng=seed)
         assert not estimate.converged or estimate.interval[0] <= 0.127 <= estimate.interval[1]
+
+
+@pytest.mark.slow
+def test_a_run_waits_for_the_rare_long_spells_of_a_continuous_space():
+    given = {"cost": 0.7, "mutation_rate": 0.001}
+    long_run = simulate(generations=10**9, rng=SEEDS, **given)
+    estimates = [simulate(precision=0.05, rng=seed, **given) for seed in range(20)]
+    holds = [low <= long_run.cooperation <= high for low, high in (estimate.interval for estimate in estimates)]
+    print(f"{given}: a long run gives {long_run.cooperation:.3f}, which {sum(holds)} of {len(holds)} intervals hold")
+    assert sum(holds) >= 17  # with a true coverage of 95%, fewer has a chance of 2%

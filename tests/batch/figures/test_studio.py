@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from reciprocity.batch import jobs
-from reciprocity.batch.cells import CellResult
 from reciprocity.batch.figures.catalogue import FIGURES
 from reciprocity.batch.figures.effort import EFFORTS, Effort
 from reciprocity.batch.figures.studio import CellsFailed, Studio, judge
@@ -68,21 +67,6 @@ def test_a_figure_with_a_failed_cell_is_not_drawn(tmp_path, monkeypatch):
     with pytest.raises(CellsFailed, match=r"all-costs.*too large"):
         redraw(tmp_path, FIGURES["all-costs"])
     assert not list(tmp_path.glob("all-costs.*"))
-
-
-def test_a_run_that_stops_early_at_a_high_cost_gives_way_to_a_full_one(tmp_path, monkeypatch):
-    def hasty(cell, seed):
-        value, generations = (0.3, cell.length.generations) if cell.length.generations else (0.1, 10)
-        return CellResult(value, value - 0.01, value + 0.01, converged=True, generations=generations)
-
-    monkeypatch.setattr(jobs, "compute", hasty)
-    cells = EFFORTS["quick"].cells(cost=(0.3, 0.7), mutation_rate=0.001)
-    figure = replace(undrawn("all-costs"), cells=lambda effort: cells)
-    with ThreadPoolExecutor(1) as executor:
-        Studio(tmp_path, EFFORTS["quick"]).redraw(figure, executor=executor)
-    table = pd.read_csv(tmp_path / "all-costs.csv")
-    assert list(table["cooperation"]) == [0.1, 0.3]
-    assert list(table["generations"]) == [10, cells[1].length.max_generations]
 
 
 def test_the_payoffs_are_their_formulas():
