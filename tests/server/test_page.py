@@ -157,7 +157,7 @@ def test_a_plugin_is_in_the_menus_and_its_names_stay_text(tab):
         tab.field("Strategy space menu").select_option(space)
         tab.press("Step")
         expect(tab.page.locator(".rows .over-time .line").first).to_be_visible()
-    expect(tab.page.locator(".rows .over-time .name").first).to_contain_text("Lenient(forgiveness=")
+    expect(tab.page.locator(".rows .over-time .name").first).to_contain_text("Lenient(0.")
 
     tab.field("Invading strategy menu").select_option("Marked()")
     tab.field("Number of invaders").fill("100")
