@@ -25,6 +25,8 @@ class Diagnosis(NamedTuple):
     interval: tuple[float, float]
     r_hat: float
     effective_samples: float
+    #: The chains that stayed so high that the interval had to be widened for them.
+    stuck_above: tuple[int, ...] = ()
 
     @property
     def mixed(self) -> bool:
@@ -54,11 +56,13 @@ def diagnose(batches: Floats, warm_up: int, others: Floats) -> Diagnosis:
     reach = math.hypot(scatter, unseen) + _ROUNDING
     low, high = mean - reach, mean + reach
     diagnosis = Diagnosis(mean, (low, high), r_hat, samples)
+    stuck = np.zeros(len(kept), bool)
     if not diagnosis.mixed:
         # A chain that never crosses the mean shows no limit to how long its side lasts, so it may be the right one.
-        stuck = kept[(kept > mean).all(axis=1) | (kept < mean).all(axis=1)].mean(axis=1)
-        low, high = stuck.min(initial=low), stuck.max(initial=high)
-    return diagnosis._replace(interval=(max(float(low), 0.0), min(float(high), 1.0)))
+        stuck = (kept > mean).all(axis=1) | (kept < mean).all(axis=1)
+    means = kept.mean(axis=1)
+    interval = max(float(means[stuck].min(initial=low)), 0.0), min(float(means[stuck].max(initial=high)), 1.0)
+    return diagnosis._replace(interval=interval, stuck_above=tuple(np.flatnonzero(stuck & (means > high)).tolist()))
 
 
 def _split(series: Floats) -> Floats:

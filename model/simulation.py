@@ -15,7 +15,7 @@ from .estimate import Estimate
 from .parameters import Parameters
 from .run_length import RunLength
 from .seeds import Seed, read_seed
-from .starts import far_apart
+from .starts import STURDY, far_apart
 
 #: A chain holds from this many batches to twice as many; then neighbours are joined.
 _BATCHES = 64
@@ -89,7 +89,7 @@ class _Run:
             self.for_fixed_length()
             return
         self._add_batches(_BATCHES, batch_length)
-        while not self._converged(self._diagnose()):
+        while not self._converged(self._diagnose(self._chains)):
             if len(self._chains[0].batches) == 2 * _BATCHES:
                 batch_length *= 2
                 for chain in self._chains:
@@ -100,9 +100,14 @@ class _Run:
             self._add_batches(min(_BATCHES_BETWEEN_CHECKS, affordable), batch_length)
 
     def estimate(self) -> Estimate:
-        diagnosis = self._diagnose()
-        kept = [batch for chain in self._chains for batch in chain.batches[self._warm_up :]]
-        finite = self._pool.members is not None
+        chains, diagnosis, finite = self._chains, self._diagnose(self._chains), self._pool.members is not None
+        if not finite and STURDY in diagnosis.stuck_above:
+            # That start was made to last, and evolution may never reach it. So it bounds the rate, but has no vote.
+            chains = chains[:STURDY] + chains[STURDY + 1 :]
+            rest = self._diagnose(chains)
+            interval = rest.interval[0], max(rest.interval[1], diagnosis.interval[1])
+            diagnosis = diagnosis._replace(mean=rest.mean, interval=interval)
+        kept = [batch for chain in chains for batch in chain.batches[self._warm_up :]]
         return Estimate(
             cooperation=diagnosis.mean,
             interval=diagnosis.interval,
@@ -130,9 +135,9 @@ class _Run:
                 if self._progress is not None:
                     self._progress(self._done, planned)
 
-    def _diagnose(self) -> Diagnosis:
-        cooperation = np.array([[batch.cooperation for batch in chain.batches] for chain in self._chains])
-        shares = np.array([[batch.shares for batch in chain.batches] for chain in self._chains]).transpose(2, 0, 1)
+    def _diagnose(self, chains: list[Chain]) -> Diagnosis:
+        cooperation = np.array([[batch.cooperation for batch in chain.batches] for chain in chains])
+        shares = np.array([[batch.shares for batch in chain.batches] for chain in chains]).transpose(2, 0, 1)
         return diagnose(cooperation, self._warm_up, shares[shares.mean(axis=(1, 2)) >= _NOTABLE_SHARE])
 
     def _converged(self, diagnosis: Diagnosis) -> bool:

@@ -11,6 +11,9 @@ from .selection import fixation_barrier
 
 Start = tuple[Genotypes, Integers]
 
+#: Outside finite sets, the place of the start among the cooperators that are hardest to invade.
+STURDY = 3
+
 _CHAINS = 8
 _CANDIDATES = 256
 #: In a finite set of up to this many, any member may hold a basin of its own, so each gets a chain.
@@ -29,7 +32,7 @@ def far_apart(parameters: Parameters, pool: GenePool, rng: np.random.Generator) 
     residents = [defector, cooperator] * 2 + [other for other in others if other not in (defector, cooperator)]
     starts = [_uniform(parameters, pool, candidates, resident) for resident in residents]
     if pool.members is None:
-        starts[3] = _sturdy_cooperator(parameters, pool, candidates, rng), np.array([parameters.population_size])
+        starts[STURDY] = _sturdy_cooperator(parameters, pool, candidates, rng), np.array([parameters.population_size])
     return starts + [_random(parameters, pool, rng) for _ in range(max(_CHAINS - len(starts), 2))]
 
 

@@ -78,6 +78,13 @@ def test_a_chain_starts_among_cooperators_who_last_even_if_they_are_too_rare_to_
     assert estimate.interval[1] > 0.9
 
 
+def test_a_cooperator_that_evolution_never_found_bounds_the_rate_but_does_not_lift_it():
+    estimate = simulate(strategy_space="memory-1", population_size=200, cost=0.9, generations=10**5, rng=1)
+    assert not estimate.converged and estimate.interval[1] > 0.9
+    assert estimate.interval[0] <= estimate.cooperation < 0.05
+    assert estimate.mean_payoff == pytest.approx(0.1 * estimate.cooperation)
+
+
 def test_without_mutation_the_interval_covers_every_start():
     estimate = simulate(strategy_space=S3, mutation_rate=0, rng=1)
     assert (estimate.converged, estimate.interval) == (False, (0, 1))
