@@ -32,7 +32,7 @@ def _draw(table: pd.DataFrame) -> Figure:
     for ax, cost in zip(axes[3:], _COSTS, strict=True):
         rows = select(table, population_size=100, cost=cost, update_rule="synchronous")
         curves(ax, rows, "mutation_rate", by="population_size")
-    letter(axes, [*(setting("mutation_rate", rate) for rate in _RATES), *(setting("cost", cost) for cost in _COSTS)])
+    letter(axes, [*(setting("mutation_rate", rate) for rate in _RATES), *(f"c = {cost}, N = 100" for cost in _COSTS)])
     legend_beside(*axes[:2], *axes[3:], axes[2])
     return figure
 
