@@ -10,6 +10,7 @@ from ..agents.printing import Printable, Rows
 from ..agents.strategy import Strategy
 from .diagnostics import MAX_R_HAT, MIN_EFFECTIVE_SAMPLES
 from .parameters import Parameters
+from .run_length import generations_to_explore
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +47,11 @@ class Estimate(Printable):
         if self.parameters.mutants_per_generation == 0 and not self.r_hat <= MAX_R_HAT:
             return (
                 "Without mutation the outcome depends on the start. Set a mutation rate above 0, or use rare-mutation."
+            )
+        if self.generations < (needed := generations_to_explore(self.parameters)):
+            return (
+                "The run is too short to have met the few strategies of this space that last longest. "
+                f"Run at least {needed:.2g} generations."
             )
         if self.r_hat > MAX_R_HAT:
             cause = "Chains that started apart still disagree, so the run is too short to trust."

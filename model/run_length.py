@@ -3,10 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..agents.spaces import Cube
 from ..agents.text import read_number, read_whole_number
+from .parameters import Parameters
 
 DEFAULT_PRECISION = 0.01
 DEFAULT_MAX_GENERATIONS = 10**9
+#: About 30 for each pure memory-2 strategy. Runs that met under a million were often too low by 0.1 to 0.2.
+_MUTANTS_TO_EXPLORE = 2_000_000
+#: From this mutation rate up, no single strategy holds a population for long.
+_RESTLESS = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,3 +37,14 @@ class RunLength:
         if max_generations is not None and generations > max_generations:
             raise ValueError(f"generations = {generations:,} is above max_generations = {max_generations:,}.")
         return cls(generations, precision, generations)
+
+
+def generations_to_explore(parameters: Parameters) -> float:
+    """Return how long a run must last before its chains' agreement counts.
+
+    In a large pure space, a handful of strategies can hold the population for most of the time. No start is likely
+    to be one of them, so until mutation has had time to find them, all chains agree on too low a rate.
+    """
+    large_and_pure = isinstance(parameters.space, Cube) and parameters.space.pure
+    long_spells = parameters.update_rule == "rare-mutation" or 0 < parameters.mutation_rate < _RESTLESS
+    return _MUTANTS_TO_EXPLORE / parameters.mutants_per_generation if large_and_pure and long_spells else 0

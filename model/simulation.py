@@ -13,7 +13,7 @@ from .diagnostics import Diagnosis, diagnose
 from .engine import check_length
 from .estimate import Estimate
 from .parameters import Parameters
-from .run_length import RunLength
+from .run_length import RunLength, generations_to_explore
 from .seeds import Seed, read_seed
 from .starts import STURDY, far_apart
 
@@ -141,4 +141,5 @@ class _Run:
         return diagnose(cooperation, self._warm_up, shares[shares.mean(axis=(1, 2)) >= _NOTABLE_SHARE])
 
     def _converged(self, diagnosis: Diagnosis) -> bool:
-        return diagnosis.mixed and diagnosis.half_width <= (self._length.precision or 1)
+        explored = self._done >= generations_to_explore(self._parameters)
+        return explored and diagnosis.mixed and diagnosis.half_width <= (self._length.precision or 1)

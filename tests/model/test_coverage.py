@@ -56,3 +56,12 @@ def test_a_run_waits_for_the_rare_long_spells_of_a_continuous_space():
     holds = [low <= long_run.cooperation <= high for low, high in (estimate.interval for estimate in estimates)]
     print(f"{given}: a long run gives {long_run.cooperation:.3f}, which {sum(holds)} of {len(holds)} intervals hold")
     assert sum(holds) >= 17  # with a true coverage of 95%, fewer has a chance of 2%
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_waits_for_the_few_pure_memory_two_strategies_that_last(seed):
+    # Runs that stopped before they had met one gave 0.21 ± 0.02; long ones give over 0.35.
+    given = {"strategy_space": "pure-memory-2", "error_rate": 0.001, "cost": 0.95, "mutation_rate": 0.001}
+    estimate = simulate(precision=0.05, max_generations=3e7, rng=seed, **given)
+    assert estimate.interval[1] > 0.3

@@ -85,6 +85,13 @@ def test_a_cooperator_that_evolution_never_found_bounds_the_rate_but_does_not_li
     assert estimate.mean_payoff == pytest.approx(0.1 * estimate.cooperation)
 
 
+def test_chains_in_a_large_pure_space_must_have_explored_it_however_well_they_agree():
+    given = {"strategy_space": "pure-memory-2", "error_rate": 0.001, "cost": 0.1, "population_size": 20}
+    estimate = simulate(mutation_rate=0.05, generations=200_000, rng=1, **given)
+    assert estimate.r_hat < 1.1 and estimate.effective_samples > 100
+    assert not estimate.converged and "at least 2e+06 generations" in estimate.advice
+
+
 def test_without_mutation_the_interval_covers_every_start():
     estimate = simulate(strategy_space=S3, mutation_rate=0, rng=1)
     assert (estimate.converged, estimate.interval) == (False, (0, 1))
