@@ -52,8 +52,10 @@ def diagnose(batches: Floats, warm_up: int, others: Floats) -> Diagnosis:
     scatter = stdtrit(max(samples - 1, 1), 0.975) * math.sqrt(_variances(halves)[1] / samples)
     # Scatter says nothing of excursions that the run happened to miss. Three as large as the largest seen
     # could be missing (the rule of three); a chain's way in from a far start counts as one seen.
-    unseen = 3 * _largest_excursion(batches - mean, warm_up) / kept.size
-    reach = math.hypot(scatter, unseen) + _ROUNDING
+    excursion = _largest_excursion(batches - mean, warm_up) / kept.size
+    reach = math.hypot(scatter, 3 * excursion) + _ROUNDING
+    # Nor can a run hold more independent samples than it has room for such excursions.
+    samples = min(samples, 1 / max(excursion, _ROUNDING))
     low, high = mean - reach, mean + reach
     diagnosis = Diagnosis(mean, (low, high), r_hat, samples)
     stuck = np.zeros(len(kept), bool)

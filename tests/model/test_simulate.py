@@ -123,7 +123,9 @@ def test_intervals_cover_the_mean_of_correlated_series(correlation):
 def test_a_slow_way_in_widens_the_interval_even_if_nothing_is_seen_afterwards():
     batches = np.zeros((8, 64))
     batches[0, :10] = 1
-    assert diagnose(batches, 16, np.empty((0, 8, 64))).interval[1] == pytest.approx(3 * 10 / (8 * 48))
+    diagnosis = diagnose(batches, 16, np.empty((0, 8, 64)))
+    assert diagnosis.interval[1] == pytest.approx(3 * 10 / (8 * 48))
+    assert not diagnosis.mixed and diagnosis.effective_samples == pytest.approx(8 * 48 / 10)
 
 
 @pytest.mark.parametrize("start", [3, 30], ids=["in the warm-up", "after it"])
