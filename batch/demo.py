@@ -12,8 +12,8 @@ from .cells import Cell
 #: about as much as its mutants, and the population takes longest to change sides at low rates. On the cliff near 0.1
 #: it takes so long that one point there would double the wait.
 GENERATIONS = {
-    1e-4: 2e9,
-    1e-3: 2e8,
+    1e-4: 4e9,
+    1e-3: 4e8,
     3e-3: 1e8,
     0.01: 4e7,
     0.03: 2e7,
