@@ -9,7 +9,7 @@ from .parameters import Parameters
 
 DEFAULT_PRECISION = 0.01
 DEFAULT_MAX_GENERATIONS = 10**9
-#: About 30 for each pure memory-2 strategy. Runs that met under a million were often too low by 0.1 to 0.2.
+#: About 30 for each pure memory-2 strategy. Runs that met under a million could be too low by 0.2.
 _MUTANTS_TO_EXPLORE = 2_000_000
 #: From this mutation rate up, no single strategy holds a population for long.
 _RESTLESS = 0.1
