@@ -163,19 +163,18 @@ class Takeovers(Measurement):
         plan, earlier = _Plan(0, min(_FIRST_PANELS, least)), 0
         while not self._missing(plan, strands):
             spent = sum(strands[index].generations for index in _indices(plan))
-            further = self._further(plan, self._verdict(plan, strands), least)
+            further = self._further(plan, self._verdict(plan, strands), least, self._affordable(plan, spent, earlier))
             if further is None:
                 return plan, earlier + spent
-            if self.length.max_generations is not None and plan.panels >= least:
-                each = spent / plan.panels * GRADES[further.grade].effort / GRADES[plan.grade].effort
-                affordable = int((self.length.max_generations - earlier - spent) / max(each, 1))
-                if (further.grade > plan.grade and affordable < least) or affordable < 1:
-                    return plan, earlier + spent
-                further = further._replace(panels=min(further.panels, affordable + plan.panels))
             plan, earlier = further, earlier + spent * (further.grade > plan.grade)
         return plan, earlier
 
-    def _further(self, plan: _Plan, verdict: Verdict, least: int) -> _Plan | None:
+    def _affordable(self, plan: _Plan, spent: int, earlier: int) -> float:
+        """Return how many more panels of this grade `max_generations` has room for."""
+        limit = self.length.max_generations
+        return math.inf if limit is None else (limit - earlier - spent) / max(spent / plan.panels, 1)
+
+    def _further(self, plan: _Plan, verdict: Verdict, least: int, affordable: float) -> _Plan | None:
         precision = self.length.precision
         if verdict.obstacle is not None:
             return None
@@ -183,12 +182,16 @@ class Takeovers(Measurement):
             return _Plan(plan.grade, least)
         if precision is None or verdict.advice(precision, False) is None or verdict.blur >= precision:
             return None
-        needed = verdict.panels_for(precision)
-        if needed > max(_MANY_PANELS, least) and plan.grade + 1 < len(GRADES):
-            return _Plan(plan.grade + 1, least)
-        if needed > 4 * _MOST_PANELS or plan.panels >= _MOST_PANELS:
+        needed, higher = verdict.panels_for(precision), plan.grade + 1
+        if needed > max(_MANY_PANELS, least) and higher < len(GRADES):
+            # A higher grade starts afresh, so it is taken only with room for some more than its first panels.
+            if affordable * GRADES[plan.grade].effort >= 2 * least * GRADES[higher].effort:
+                return _Plan(higher, least)
+        elif needed > 4 * _MOST_PANELS:
             return None
-        return _Plan(plan.grade, int(np.clip(needed, plan.panels + 2, 2 * plan.panels)))
+        if plan.panels >= _MOST_PANELS or affordable < 1:
+            return None
+        return _Plan(plan.grade, int(min(np.clip(needed, plan.panels + 2, 2 * plan.panels), plan.panels + affordable)))
 
 
 def _indices(plan: _Plan) -> range:

@@ -174,6 +174,16 @@ def test_other_settings_are_refused_with_the_reason(given, reason):
         simulate(method="takeovers", **given)
 
 
+def test_a_limit_too_low_for_larger_panels_is_spent_on_more_of_the_small_ones(monkeypatch):
+    monkeypatch.setattr(method, "GRADES", [method.Grade(96, 2e3), method.Grade(96, 1e9)])
+    first = simulate(**SMALL, method="takeovers", replicates=4, rng=1)
+    limit = max(3 * first.generations, 4 * 10**5)
+    capped = simulate(**SMALL, method="takeovers", replicates=4, precision=1e-4, max_generations=limit, rng=1)
+    assert not capped.converged
+    assert capped.replicates >= 8
+    assert 0.7 * limit < capped.generations < 1.2 * limit
+
+
 def test_plain_chains_that_do_not_mix_point_to_the_method():
     slow = {"strategy_space": FiniteSpace(S3), "cost": 0.7, "generations": 20_000, "rng": 1}
     assert "takeovers" in simulate(**slow).advice
