@@ -10,7 +10,7 @@ from ..model.exact.result import Stationary
 
 _ROUNDING = 1e-9
 #: Format 1 has all the other fields.
-_ADDED_IN_FORMAT_2 = ("replicates", "measures", "trace")
+_ADDED_IN_FORMAT_2 = ("replicates", "measures", "trace", "mixed")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class CellResult:
     measures: dict[str, list[float | None]] | None = None
     #: Rows of horizon, cooperation, low and high.
     trace: list[list[float]] | None = None
+    mixed: bool | None = None
     seconds: float = 0.0
     error: str | None = None
 
@@ -50,6 +51,7 @@ class CellResult:
             replicates=estimate.replicates,
             measures=measures and {name: list(map(_finite, row.values())) for name, row in measures.items()},
             trace=trace and [list(row) for row in zip(*trace.values(), strict=True)],
+            mixed=estimate.mixed,
         )
 
     @classmethod
@@ -102,6 +104,7 @@ def _soundness(values: dict[str, Any]) -> dict[str, bool]:
         "measures": isinstance(measures, dict)
         and all(_is_list(row, lambda value: value is None or _is_number(value), 3) for row in measures.values()),
         "trace": _is_list(values["trace"], lambda row: _is_list(row, _is_number, 4)),
+        "mixed": isinstance(values["mixed"], bool),
     }
     return required | {name: is_sound or values[name] is None for name, is_sound in optional.items()}
 

@@ -24,7 +24,7 @@ _MEASURE_COLUMNS = "mean", "low", "high"
 _PLAIN_ATTRIBUTES = (
     *("cooperation", "interval", "converged", "generations", "mean_payoff", "r_hat", "effective_samples"),
     *("precision", "advice", "method", "horizon", "warm_up", "initial", "replicates", "model"),
-    *("statistical_interval", "chains_left_out", "shares"),
+    *("statistical_interval", "chains_left_out", "mixed", "shares"),
 )
 #: The model's own reporters say nothing that the other rows don't, so they are not printed.
 _UNPRINTED = "generation", "distinct_strategies", "cooperation", "step_cooperation", "mean_cooperation", "mean_payoff"
@@ -63,6 +63,8 @@ class Estimate(Printable):
     model: str | None = None
     #: How many long-run chains bound `interval` but count for none of the means.
     chains_left_out: int = 0
+    #: Whether long-run chains meet every condition of `converged` but the precision. None where there are no chains.
+    mixed: bool | None = None
     _statistical_interval: tuple[float, float] | None = None
     _advice: str | None = None
     #: Rows of `_TRACE_COLUMNS`.

@@ -122,6 +122,7 @@ class LongRun(Measurement):
             precision=self.length.precision,
             parameters=self.parameters,
             chains_left_out=len(left_out),
+            mixed=self._mixed(diagnosis, strands),
             _statistical_interval=diagnosis.statistical_interval,
             _advice=advice,
             _decode_sample=partial(
@@ -194,8 +195,11 @@ class LongRun(Measurement):
         return diagnose(batches[:, :, COOPERATION], batches.shape[1] // _WARM_UP_SHARE, notable)
 
     def _converged(self, diagnosis: Diagnosis, strands: Strands) -> bool:
+        return self._mixed(diagnosis, strands) and diagnosis.half_width <= (self.length.precision or 1)
+
+    def _mixed(self, diagnosis: Diagnosis, strands: Strands) -> bool:
         explored = self.progress(strands, ())[0] >= generations_to_explore(self.parameters, self._survey)
-        return explored and diagnosis.mixed and diagnosis.half_width <= (self.length.precision or 1)
+        return bool(explored and diagnosis.mixed)
 
 
 def _run_of(strand: Strand) -> Run:
