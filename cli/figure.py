@@ -29,7 +29,7 @@ def figure(
 ) -> None:
     """Redraw figures of the paper and judge its claims. After an interruption, the same command goes on."""
     from ..batch.paper.catalogue import FIGURES, read_figures
-    from ..batch.paper.effort import EFFORTS
+    from ..batch.paper.effort import Effort
     from ..batch.paper.studio import CellsFailed, Studio
     from ..batch.workers import read_workers
     from ..support.text import read_choice
@@ -39,8 +39,12 @@ def figure(
         margin = max(map(len, FIGURES)) + 2
         print("\n".join(f"{name:{margin}}{declared.summary}" for name, declared in FIGURES.items()))
         return
-    chosen, effort, count = read_figures(names or []), read_choice("effort", effort, EFFORTS), read_workers(workers)
-    studio = Studio(out, EFFORTS[effort], seed)
+    chosen, effort, count = (
+        read_figures(names or []),
+        read_choice("effort", effort, list(Effort)),
+        read_workers(workers),
+    )
+    studio = Studio(out, Effort(effort), seed)
     if dry_run or effort == "paper":
         with compilation_notice():
             cost = studio.cost(chosen).describe(count)

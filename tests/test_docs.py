@@ -2,12 +2,10 @@
 
 import os
 import re
-import runpy
 import shlex
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import typer
@@ -90,21 +88,3 @@ def test_the_example_of_both_ways_to_extend(tmp_path):
     printed = run_python(str(ROOT / "examples" / "my_strategies.py"), folder=tmp_path)
     assert "holds Forgiver(forgiveness=" in printed
     assert "holds MemoryOne(" in printed
-
-
-def test_the_example_of_the_lowest_benefit_finds_where_a_known_hump_crosses_one_half():
-    def simulate(cost, mutation_rate, **_):
-        height = 1.12 - cost - abs(mutation_rate - 0.02) * 10
-        return SimpleNamespace(cooperation=height, interval=(height - 0.1, height + 0.05))
-
-    lowest_benefit = runpy.run_path(str(ROOT / "examples" / "lowest_benefit.py"))["lowest_benefit"]
-    lowest_benefit.__globals__["simulate"] = simulate
-    assert lowest_benefit("reactive", 25, 1e6) == pytest.approx([1 / 0.62, 1 / 0.67, 1 / 0.52])
-
-
-@pytest.mark.slow
-def test_the_example_of_the_lowest_benefit_agrees_with_its_page():
-    lowest_benefit = runpy.run_path(str(ROOT / "examples" / "lowest_benefit.py"))["lowest_benefit"]
-    _, low, high = lowest_benefit("reactive", 25, 2e6)
-    shown = re.search(r"\| reactive \| 25 \| ([\d.]+)", TEXTS[str(Path("docs/lowest-benefit.md"))])
-    assert low < float(shown[1]) < high < 1.5 * low

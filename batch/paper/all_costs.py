@@ -3,15 +3,15 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
 from .declaration import Declaration
 from .effort import Effort
-from .grids import costs, rates
+from .grids import CURVE, costs, rates
 from .layout import curves, legend_beside, panels
+from .points import Point, points
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    return effort.cells(cost=costs(effort), mutation_rate=rates(effort))
+def _points(effort: Effort) -> list[Point]:
+    return points(effort, CURVE, cost=costs(effort), mutation_rate=rates(effort))
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -22,5 +22,5 @@ def _draw(table: pd.DataFrame) -> Figure:
 
 
 ALL_COSTS = Declaration(
-    "all-costs", "Reactive strategies: cooperation against the mutation rate, for c = 0.1 to 0.9", _cells, _draw
+    "all-costs", "Reactive strategies: cooperation against the mutation rate, for c = 0.1 to 0.9", _points, _draw
 )

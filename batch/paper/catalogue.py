@@ -1,4 +1,4 @@
-"""All the figures, in the paper's order."""
+"""All the figures, in the paper's order, and then two of our own."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,8 @@ from .all_costs import ALL_COSTS
 from .characteristic_curve import CHARACTERISTIC_CURVE
 from .declaration import Declaration
 from .diversity_effect import DIVERSITY_EFFECT
+from .horizon import AGAINST_THE_HORIZON
+from .lowest_benefit import LOWEST_BENEFIT
 from .memory_one import MEMORY_ONE
 from .memory_two import MEMORY_TWO
 from .payoff_table import PAYOFF_TABLE
@@ -35,6 +37,8 @@ FIGURES = {
         REDUCED_SET_BARS,
         PHENOTYPIC,
         MEMORY_TWO,
+        AGAINST_THE_HORIZON,
+        LOWEST_BENEFIT,
     )
 }
 

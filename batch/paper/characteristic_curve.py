@@ -6,21 +6,21 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import RARE, costs, rates
+from .grids import CURVE, RARE, costs, rates
 from .layout import curves, legend_beside, letter, panels
+from .points import Point, points
 from .shapes import best_rate, curve, little_at_high_cost, top_within, valley_and_hump
 from .verdicts import Finding, between, every, values
 
 _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
 
 
-def _cells(effort: Effort) -> list[Cell]:
+def _points(effort: Effort) -> list[Point]:
     return [
-        *effort.cells(population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
-        *effort.cells(population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
+        *points(effort, CURVE, population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
+        *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
 
 
@@ -67,7 +67,7 @@ def _hump_near_a_hundredth(table: pd.DataFrame, size: int) -> Finding:
 CHARACTERISTIC_CURVE = Declaration(
     "characteristic-curve",
     "Reactive strategies: cooperation against the cost, and against the mutation rate",
-    _cells,
+    _points,
     _draw,
     [
         Claim("With rare mutations, C ≤ 0.25 at every c > 0.5", _little_without_mutation),

@@ -10,10 +10,10 @@ from matplotlib.gridspec import SubplotSpec
 
 from ...model.exact import stationary
 from ...plots.simplex import plot_simplex
-from ..cells import Cell
-from .declaration import Run, select, tabulate
+from .declaration import select, tabulate
 from .effort import Effort
 from .grids import powers_of_ten
+from .points import Point, Run, points
 
 #: From u = 1 down, in steps of 10^−0.4.
 SIMPLEX_RATES = tuple(reversed(powers_of_ten(-2.8, 2.5)))
@@ -23,16 +23,16 @@ MEAN_SHARES = ["mean_share_1", "mean_share_2", "mean_share_3"]
 _FLOOR = 1e-5
 
 
-def simplex_cells(effort: Effort, space: str) -> list[Cell]:
-    return effort.cells(strategy_space=space, cost=0.7, mutation_rate=SIMPLEX_RATES)
+def simplex_points(effort: Effort, space: str) -> list[Point]:
+    return points(effort, strategy_space=space, cost=0.7, mutation_rate=SIMPLEX_RATES)
 
 
-def with_compositions(cells: list[Cell], run: Run) -> pd.DataFrame:
-    """Return a row for each cell, and then one for each composition at the rates that have a simplex."""
-    table, parts = tabulate(cells, run), []
-    for row, cell in enumerate(cells):
+def with_compositions(asked: list[Point], run: Run) -> pd.DataFrame:
+    """Return a row for each point, and then one for each composition at the rates that have a simplex."""
+    table, parts = tabulate(asked, run), []
+    for row, point in enumerate(asked):
         if (rate := table.at[row, "mutation_rate"]) in SIMPLEX_RATES:
-            result = stationary(**cell.parameters.as_dict())
+            result = stationary(**point.parameters.as_dict())
             table.loc[row, MEAN_SHARES] = result.frequencies
             kept = result.distribution >= _FLOOR
             counts = pd.DataFrame(result.compositions[kept], columns=pd.Index(_COUNTS))

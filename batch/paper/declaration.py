@@ -7,18 +7,31 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
-from ..results import CellResult
 from .effort import Effort
+from .points import LONG_RUN_RATE, REPLICATES, TAKEOVERS, Answer, Point, Run, answer
 from .verdicts import Finding
 
-#: Computes cells, or finds them stored.
-Run = Callable[[Sequence[Cell]], list[CellResult]]
+_SETTINGS = (
+    "strategy_space",
+    "update_rule",
+    "population_size",
+    "cost",
+    "mutation_rate",
+    "phenotypic_noise",
+    "error_rate",
+)
+_OUTCOMES = ("cooperation", "low", "high", "converged", "generations")
 
 
-def tabulate(cells: list[Cell], run: Run) -> pd.DataFrame:
-    """Return a row for each cell. Under rare mutations the `mutation_rate` reads 0."""
-    return pd.DataFrame([_row(cell, result) for cell, result in zip(cells, run(cells), strict=True)])
+def tabulate(asked: list[Point], run: Run) -> pd.DataFrame:
+    """Return a row for each point."""
+    return table_of(asked, answer(asked, run))
+
+
+def table_of(asked: Sequence[Point], answers: Sequence[Answer]) -> pd.DataFrame:
+    """Under rare mutations the `mutation_rate` reads 0."""
+    rows = [_row(point, found) for point, found in zip(asked, answers, strict=True)]
+    return pd.DataFrame(rows, columns=pd.Index([*_SETTINGS, "method", "horizon", *_OUTCOMES]))
 
 
 @dataclass(frozen=True)
@@ -33,13 +46,13 @@ class Declaration:
 
     name: str
     summary: str
-    cells: Callable[[Effort], list[Cell]]
+    points: Callable[[Effort], list[Point]]
     draw: Callable[[pd.DataFrame], Figure]
     claims: Sequence[Claim] = ()
-    #: Makes the table from the cells, where that is more than a row for each.
-    table: Callable[[list[Cell], Run], pd.DataFrame] = tabulate
-    #: Stand-ins for the cells that `table` will choose once it has seen the others, to estimate the cost.
-    later_cells: Callable[[Effort], list[Cell]] = lambda effort: []
+    #: Makes the table from the points, where that is more than a row for each.
+    table: Callable[[list[Point], Run], pd.DataFrame] = tabulate
+    #: Stand-ins for the points that `table` will choose once it has seen the others, to estimate the cost.
+    later_points: Callable[[Effort], list[Point]] = lambda effort: []
 
 
 def select(table: pd.DataFrame, **values: Any) -> pd.DataFrame:
@@ -49,12 +62,13 @@ def select(table: pd.DataFrame, **values: Any) -> pd.DataFrame:
     return table
 
 
-def _row(cell: Cell, result: CellResult) -> dict[str, Any]:
-    parameters = cell.parameters.as_plain()
-    if cell.parameters.rule.mutants_are_rare:
-        parameters["mutation_rate"] = 0.0
-    columns = "strategy_space update_rule population_size cost mutation_rate phenotypic_noise error_rate"
-    outcomes = "cooperation low high converged generations"
-    return {name: parameters[name] for name in columns.split()} | {
-        name: getattr(result, name) for name in outcomes.split()
-    }
+def simulated(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows that come from a simulation."""
+    table = table.reindex(columns=table.columns.union(["method", "converged"], sort=False))
+    return select(table, method=(LONG_RUN_RATE, TAKEOVERS, REPLICATES))
+
+
+def _row(point: Point, found: Answer) -> list[Any]:
+    setting = point.parameters.as_plain() | ({"mutation_rate": 0.0} if point.parameters.rule.mutants_are_rare else {})
+    outcomes = (getattr(found.result, name) for name in _OUTCOMES)
+    return [*(setting[name] for name in _SETTINGS), found.method, found.horizon, *outcomes]

@@ -1,18 +1,17 @@
 """Reactive and memory-1 strategies: rare mutations beside the best mutation rate."""
 
-from dataclasses import replace
 from functools import partial
 from itertools import product
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
-from .best_rate import LIFT, draw_bars, lifts, ratio, search, search_and_repeat
+from .best_rate import LIFT, draw_bars, lifts, likely_repeats, ratio, search, search_and_repeat, search_points
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import RARE, bar_costs, rates
+from .grids import bar_costs
 from .layout import legend_beside, letter, panels
+from .points import Point
 from .shapes import best_rate, curve, top_within
 from .verdicts import Finding, every, some
 
@@ -21,14 +20,8 @@ _PANELS = list(product(_SPACES, _SIZES))
 _BEST_RATES = {"reactive": (0.01, 0.03), "memory-1": (0.03, 0.05)}
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    searched = (RARE, *rates(effort, 0.003, 0.2))
-    return effort.cells(strategy_space=_SPACES, population_size=_SIZES, cost=bar_costs(effort), mutation_rate=searched)
-
-
-def _repeats(effort: Effort) -> list[Cell]:
-    cells = effort.cells(strategy_space=_SPACES, population_size=_SIZES, cost=bar_costs(effort), mutation_rate=0.03)
-    return [replace(cell, replicate=2) for cell in cells]
+def _points(effort: Effort) -> list[Point]:
+    return [point for space, size in _PANELS for point in search_points(effort, space, size, bar_costs(effort))]
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -61,7 +54,7 @@ def _best_rate_in_range(table: pd.DataFrame, space: str) -> Finding:
 DIVERSITY_EFFECT = Declaration(
     "diversity-effect",
     "Reactive and memory-1 strategies: rare mutations beside the best mutation rate, against b/c",
-    _cells,
+    _points,
     _draw,
     [
         *(
@@ -81,5 +74,5 @@ DIVERSITY_EFFECT = Declaration(
         ),
     ],
     table=search_and_repeat,
-    later_cells=_repeats,
+    later_points=lambda effort: likely_repeats(_points(effort)),
 )

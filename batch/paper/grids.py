@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...agents.space_parsing import read_space, space_text
-from .effort import Effort
+from .effort import Budget, Effort
 
 #: As a `mutation_rate`, the limit u → 0.
 RARE = 0.0
@@ -16,13 +16,21 @@ def space_name(text: str) -> str:
 
 REDUCED_SET = space_name("alld, gtft(0.1), allc")
 
-_COARSE_RATES = (1e-4, 1e-3, 0.01, 0.03, 0.05, 0.1, 0.2, 0.5, 1.0)
-_FINE_RATES = (1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
+#: For a point of a curve. Figures that spend the same on a setting share its cells.
+CURVE = Budget(widest=0.1, aim=0.03, mutants=3e8)
+
+_COARSE_RATES = (1e-4, 1e-3, 0.01, 0.03, 0.05, 0.1, 0.2, 0.4, 0.5, 1.0)
+_FINE_RATES = (1e-4, 1e-3, 3e-3, 0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
 
 
 def rates(effort: Effort, lowest: float = 0, highest: float = 1) -> Sequence[float]:
     """Return mutation rates or noises for simulations, closest where the hump drops into the valley."""
     return effort.grid(*([u for u in grid if lowest <= u <= highest] for grid in (_COARSE_RATES, _FINE_RATES)))
+
+
+def few_rates(effort: Effort, lowest: float = 0) -> Sequence[float]:
+    """Return the coarse rates at any effort but `paper`, for curves whose points are dear."""
+    return rates(effort if effort is Effort.PAPER else Effort.QUICK, lowest)
 
 
 def exact_rates(effort: Effort) -> Sequence[float]:

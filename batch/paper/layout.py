@@ -39,11 +39,15 @@ def setting(column: str, value: Any) -> str:
     return "u → 0" if (column, value) == ("mutation_rate", 0) else f"{_SYMBOLS[column]} = {value:g}"
 
 
+def colour_of(column: str, value: Any) -> str:
+    return _COLOURS[column][value]
+
+
 def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
     for level, rows in table.groupby(by):
         dashes = "--" if (by, level) in _DASHED else "-"
         markers = {} if any(rows["generations"]) else {"marker": ""}  # an exact curve is a plain line
-        plot_curve(rows, x, ax=ax, label=setting(by, level), colour=_COLOURS[by][level], linestyle=dashes, **markers)
+        plot_curve(rows, x, ax=ax, label=setting(by, level), colour=colour_of(by, level), linestyle=dashes, **markers)
     for band in ax.collections:  # paler than a single curve's, because several overlap
         band.set_alpha(0.13)
 

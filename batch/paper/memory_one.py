@@ -5,22 +5,22 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import RARE, costs, rates
+from .grids import CURVE, RARE, costs, few_rates
 from .layout import curves, legend_beside, letter, setting, titled_figure
+from .points import Point, points
 from .shapes import MUCH, curve, little_at_high_cost, valley_and_hump
 from .verdicts import Finding, between, some, values
 
 _RATES, _COSTS = (RARE, 0.01, 0.05), (0.7, 0.8)
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    cells = partial(effort.cells, strategy_space="memory-1")
+def _points(effort: Effort) -> list[Point]:
+    memory_one = partial(points, effort, CURVE, strategy_space="memory-1")
     return [
-        *cells(population_size=effort.grid((20, 100), (20, 50, 100)), cost=costs(effort), mutation_rate=_RATES),
-        *cells(cost=_COSTS, mutation_rate=rates(effort)),
+        *memory_one(population_size=effort.grid((20, 100), (20, 50, 100)), cost=costs(effort), mutation_rate=_RATES),
+        *memory_one(cost=_COSTS, mutation_rate=few_rates(effort)),
     ]
 
 
@@ -42,8 +42,8 @@ def _little_without_mutation(table: pd.DataFrame) -> Finding:
 
 
 def _much_with_mutation(table: pd.DataFrame, rate: float) -> Finding:
-    points = values(select(table, population_size=100, mutation_rate=rate), "cost")
-    return some(between(point, low=MUCH).about(f"c = {cost}") for cost, point in points.items() if cost > 0.5)
+    by_cost = values(select(table, population_size=100, mutation_rate=rate), "cost")
+    return some(between(point, low=MUCH).about(f"c = {cost}") for cost, point in by_cost.items() if cost > 0.5)
 
 
 def _valley_and_hump(table: pd.DataFrame, cost: float) -> Finding:
@@ -53,7 +53,7 @@ def _valley_and_hump(table: pd.DataFrame, cost: float) -> Finding:
 MEMORY_ONE = Declaration(
     "memory-1",
     "Memory-1 strategies: cooperation against the cost, and against the mutation rate",
-    _cells,
+    _points,
     _draw,
     [
         Claim("With rare mutations, C ≤ 0.25 at every c > 0.5", _little_without_mutation),

@@ -6,23 +6,27 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...plots.sweeps import plot_heat_map
-from ..cells import Cell
+from .caption import power
 from .declaration import Claim, Declaration, select
-from .effort import Effort
+from .effort import Budget, Effort
 from .grids import powers_of_ten
 from .layout import panels
+from .points import MEMORY_TWO_HORIZON, Point, points
 from .shapes import MUCH, Curve, best_rate, curve, describe, never_above, valley_beyond
 from .verdicts import NO_DATA, Finding, between, every, some
 
 _COSTS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)
+_BUDGET = Budget(widest=0.15, aim=0.05, mutants=3e7)
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    return effort.cells(
+def _points(effort: Effort) -> list[Point]:
+    return points(
+        effort,
+        _BUDGET,
         strategy_space="pure-memory-2",
         error_rate=0.001,
         cost=_COSTS,
-        mutation_rate=effort.grid(powers_of_ten(-3.6, 2.5), powers_of_ten(-3.6, 5)),
+        mutation_rate=powers_of_ten(-3.6, 5 if effort is Effort.PAPER else 2.5),
     )
 
 
@@ -31,6 +35,10 @@ def _draw(table: pd.DataFrame) -> Figure:
     exponents = [round(math.log10(rate), 1) for rate in table["mutation_rate"]]
     plot_heat_map(table.assign(exponent=exponents), "cost", "exponent", ax=ax)
     ax.set_ylabel("Mutation rate, log₁₀ u")
+    across, up = sorted(set(table["cost"])), sorted(set(table["mutation_rate"]))
+    for row in table.loc[table["horizon"] < MEMORY_TWO_HORIZON].to_dict("records"):
+        tile = across.index(row["cost"]), up.index(row["mutation_rate"])
+        ax.annotate(power(row["horizon"]), tile, ha="center", va="center", fontsize="x-small", backgroundcolor="white")
     return figure
 
 
@@ -66,7 +74,7 @@ def _dear_never_cooperates(table: pd.DataFrame) -> Finding:
 MEMORY_TWO = Declaration(
     "memory-2",
     "Pure memory-2 strategies: a map of cooperation over the cost and the mutation rate",
-    _cells,
+    _points,
     _draw,
     [
         Claim(

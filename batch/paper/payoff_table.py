@@ -7,16 +7,16 @@ from matplotlib.figure import Figure
 
 from ...agents import ALLC, ALLD, GTFT, Game, payoffs
 from ...plots.payoffs import plot_payoffs
-from ..cells import Cell
-from .declaration import Declaration, Run
+from .declaration import Declaration
 from .layout import panels
+from .points import Point, Run
 
 _COST, _GENEROSITY = 0.7, 0.1
 _STRATEGIES = {"ALLD": ALLD, "GTFT(q)": GTFT(_GENEROSITY), "ALLC": ALLC}
 _FORMULAS = ("0", "q", "1", "−cq", "1 − c", "1 − c", "−c", "1 − c", "1 − c")
 
 
-def _table(cells: list[Cell], run: Run) -> pd.DataFrame:
+def _table(asked: list[Point], run: Run) -> pd.DataFrame:
     game = Game.donation(cost=_COST)
     table = pd.DataFrame(list(product(_STRATEGIES, repeat=2)), columns=pd.Index(["player", "opponent"]))
     earned = [payoffs(player, opponent, game)[0] for player, opponent in product(_STRATEGIES.values(), repeat=2)]

@@ -1,5 +1,6 @@
 """Phenotypic noise in place of mutation, for reactive strategies and the reduced set."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
@@ -8,11 +9,11 @@ from matplotlib.figure import Figure
 
 from ...plots.colours import GREY
 from ...plots.sweeps import plot_curve
-from ..cells import Cell
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import RARE, REDUCED_SET, exact_rates, rates
+from .grids import CURVE, RARE, REDUCED_SET, exact_rates, few_rates, rates
 from .layout import curves, legend_beside, letter, panels, setting
+from .points import Point, points
 from .shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
 from .verdicts import Finding, every
 
@@ -22,12 +23,18 @@ _COSTS = (0.6, 0.7)
 _PANELS = list(product(_NAMES, _COSTS))
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    cells = []
-    for space, grid in (("reactive", rates(effort, 1e-3)), (REDUCED_SET, exact_rates(effort))):
-        cells += effort.cells(strategy_space=space, cost=_COSTS, mutation_rate=_RATES[space], phenotypic_noise=grid)
-        cells += effort.cells(strategy_space=space, cost=_COSTS, mutation_rate=grid)  # the hump to compare with
-    return cells
+def _points(effort: Effort) -> list[Point]:
+    asked = []
+    for space in _NAMES:
+        setting = partial(points, effort, CURVE, strategy_space=space, cost=_COSTS)
+        for rate in _RATES[space]:
+            asked += setting(mutation_rate=rate, phenotypic_noise=_grid(effort, space, is_dear=rate != RARE))
+        asked += setting(mutation_rate=_grid(effort, space, is_dear=False))  # the hump to compare with
+    return asked
+
+
+def _grid(effort: Effort, space: str, is_dear: bool) -> Sequence[float]:
+    return exact_rates(effort) if space == REDUCED_SET else (few_rates if is_dear else rates)(effort, 1e-3)
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -70,7 +77,7 @@ def _never_above_half(table: pd.DataFrame, rate: float) -> Finding:
 PHENOTYPIC = Declaration(
     "phenotypic",
     "Reactive strategies and the reduced set: cooperation against phenotypic noise",
-    _cells,
+    _points,
     _draw,
     [
         *(

@@ -3,17 +3,19 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
 from .best_rate import LIFT, draw_bars, lifts, search_and_repeat
 from .declaration import Claim, Declaration
 from .effort import Effort
 from .grids import RARE, REDUCED_SET, bar_costs, exact_rates
 from .layout import legend_beside, panels
+from .points import Point, points
 from .verdicts import every, some
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    return effort.cells(strategy_space=REDUCED_SET, cost=bar_costs(effort), mutation_rate=(RARE, *exact_rates(effort)))
+def _points(effort: Effort) -> list[Point]:
+    return points(
+        effort, strategy_space=REDUCED_SET, cost=bar_costs(effort), mutation_rate=(RARE, *exact_rates(effort))
+    )
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -26,7 +28,7 @@ def _draw(table: pd.DataFrame) -> Figure:
 REDUCED_SET_BARS = Declaration(
     "reduced-set-bars",
     "ALLD, GTFT(0.1) and ALLC: rare mutations beside the best mutation rate, against b/c (exact)",
-    _cells,
+    _points,
     _draw,
     [
         Claim(f"Mutation lifts C by more than {LIFT} at some b/c < 2", lambda table: some(lifts(table, LIFT))),

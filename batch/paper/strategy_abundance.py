@@ -7,19 +7,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
-from ...model.estimates.run_length import RunLength
 from ...plots.abundance import plot_abundance, plot_abundance_bars
 from ...support.arrays import Floats
-from ..cells import Cell
 from ..results import ABUNDANCE_BINS
-from .declaration import Claim, Declaration, Run, select
-from .effort import Effort
+from .declaration import Claim, Declaration, select
+from .effort import Budget, Effort
 from .layout import letter, titled_figure
+from .points import HORIZON, LONG_RUN_RATE, Point, Run, answer, points
 from .verdicts import NO_DATA, Finding, Value, between, every, exceeds
 
 _RATES = (1e-4, 1e-3, 0.01, 0.1)
 #: A histogram comes without an interval, so the scatter between independent runs supplies one.
 _RUNS = 4
+_ONE_RUN = Budget(widest=0.1, aim=0, mutants=5e7)
 #: "Near" an edge is within this many bins of it.
 _EDGE = 3
 
@@ -31,24 +31,14 @@ _REGIONS = {
 }
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    cells = effort.cells(cost=0.5, mutation_rate=_RATES)
-    return [
-        replace(cell, length=_share_of(cell.length), replicate=run, abundance=True)
-        for cell in cells
-        for run in range(_RUNS)
-    ]
+def _points(effort: Effort) -> list[Point]:
+    settings = points(effort, _ONE_RUN, cost=0.5, mutation_rate=_RATES)
+    return [replace(point, replicate=run, abundance=True) for point in settings for run in range(_RUNS)]
 
 
-def _share_of(length: RunLength | None) -> RunLength:
-    """Return the length of one run. It is fixed, so that no run stops because of what it has seen."""
-    assert length is not None and length.max_generations is not None
-    return RunLength.read(generations=max(length.max_generations // _RUNS, 1))
-
-
-def _table(cells: list[Cell], run: Run) -> pd.DataFrame:
+def _table(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return, for each rate, a row for each region with its interval, and then a row for each bin."""
-    results, parts = run(cells), []
+    results, parts = [found.result for found in answer(asked, run)], []
     for place, rate in enumerate(_RATES):
         runs = results[place * _RUNS : (place + 1) * _RUNS]
         shares = np.array([result.abundance for result in runs])
@@ -61,8 +51,8 @@ def _table(cells: list[Cell], run: Run) -> pd.DataFrame:
         }
         parts += [pd.DataFrame(regions).assign(mutation_rate=rate, converged=converged)]
         parts += [pd.DataFrame(bins).assign(mutation_rate=rate)]
-    table = pd.concat(parts, ignore_index=True)
-    return table.loc[:, ["mutation_rate", "region", "p", "q", "share", "low", "high", "converged"]]
+    table = pd.concat(parts, ignore_index=True).assign(method=LONG_RUN_RATE, horizon=HORIZON)
+    return table.loc[:, ["mutation_rate", "method", "horizon", "region", "p", "q", "share", "low", "high", "converged"]]
 
 
 def _mean_of(shares: Floats) -> dict[str, float]:
@@ -84,7 +74,7 @@ def _draw(table: pd.DataFrame) -> Figure:
         regions = _regions(table, rate)
         bars.set_title("\n".join(f"{name}: {share}" for name, share in regions.items()), fontsize="medium")
     if not all(table["converged"].dropna()):
-        figure.supxlabel("* not converged", fontsize="medium", x=0.99, ha="right")
+        figure.supxlabel("* marks a share that has not converged.")
     letter(maps, [f"u = {rate:g}" for rate in _RATES])
     return figure
 
@@ -110,7 +100,7 @@ def _generous_peak_is_heavier(table: pd.DataFrame) -> Finding:
 STRATEGY_ABUNDANCE = Declaration(
     "strategy-abundance",
     "Reactive strategies: the time spent in each part of the (p, q) square",
-    _cells,
+    _points,
     _draw,
     [
         Claim("At every u, the edges q ≈ 0 and p ≈ 1 each hold more than their share of the square, 0.11", _two_peaks),

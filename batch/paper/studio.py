@@ -17,8 +17,9 @@ from ..progress import SweepProgress
 from ..results import CellResult
 from ..runner import run_cells
 from ..store import Store, read_study_seed
+from .caption import caption
 from .catalogue import FIGURES
-from .declaration import Declaration
+from .declaration import Declaration, simulated
 from .effort import Effort
 
 
@@ -51,10 +52,12 @@ class Studio:
 
     def cost(self, figures: Sequence[Declaration]) -> Cost:
         """Estimate the time for the cells that are not stored yet."""
-        cells = [
-            cell for figure in figures for cell in (*figure.cells(self._effort), *figure.later_cells(self._effort))
+        asked = [
+            point for figure in figures for point in figure.points(self._effort) + figure.later_points(self._effort)
         ]
-        return estimate_cost(cells, out=self._sweep, seed=self._seed)
+        return estimate_cost(
+            [cell for point in asked for cell in point.attempts()[:1]], out=self._sweep, seed=self._seed
+        )
 
     def redraw(
         self,
@@ -64,7 +67,6 @@ class Studio:
         progress: SweepProgress | None = None,
     ) -> Redrawn:
         """Write the figure's PNG, PDF and CSV, and its rows of claims.csv."""
-        simulated: dict[Cell, CellResult] = {}
 
         def run(cells: Sequence[Cell]) -> list[CellResult]:
             records = run_cells(
@@ -72,19 +74,21 @@ class Studio:
             )
             results = [record.result for record in records if record.result is not None]
             _check(figure, cells, results)
-            simulated.update((cell, result) for cell, result in zip(cells, results, strict=True) if cell.length)
             return results
 
         self.out.mkdir(parents=True, exist_ok=True)
-        table = figure.table(list(dict.fromkeys(figure.cells(self._effort))), run)
+        table = figure.table(list(dict.fromkeys(figure.points(self._effort))), run)
         table.to_csv(self.out / f"{figure.name}.csv", index=False, float_format="%.12g", lineterminator="\n")
         picture = figure.draw(table)
+        if text := caption(table):
+            picture.supxlabel(f"{text} {picture.get_supxlabel()}".strip(), fontsize="small")
         save(picture, self.out / f"{figure.name}.png")
         picture.set_layout_engine("none")  # so that the PDF keeps the PNG's layout
         save(picture, self.out / f"{figure.name}.pdf")
         claims = judge(figure, table)
         self._record(figure, claims)
-        return Redrawn(claims, len(simulated), sum(not result.converged for result in simulated.values()))
+        converged = simulated(table)["converged"].dropna()
+        return Redrawn(claims, len(converged), int(converged.eq(False).sum()))
 
     def _record(self, figure: Declaration, claims: list[ClaimRow]) -> None:
         """Replace this figure's verdicts. Those of other figures in the folder stay, as their pictures do."""

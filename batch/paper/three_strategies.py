@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .compositions import MEAN_SHARES, SIMPLEX_RATES, draw_simplexes, points_of, simplex_cells, with_compositions
+from .compositions import MEAN_SHARES, SIMPLEX_RATES, draw_simplexes, points_of, simplex_points, with_compositions
 from .declaration import Claim, Declaration, select
 from .grids import REDUCED_SET
 from .layout import letter, titled_figure
@@ -36,7 +36,7 @@ def _ends_in_alld(table: pd.DataFrame) -> Finding:
 THREE_STRATEGIES = Declaration(
     "three-strategies",
     "ALLD, GTFT(0.1) and ALLC: the distribution on the simplex at eight mutation rates (exact)",
-    lambda effort: simplex_cells(effort, REDUCED_SET),
+    lambda effort: simplex_points(effort, REDUCED_SET),
     _draw,
     [
         Claim("At u = 1, C = 5.1/9", _mean_of_all_pairs),

@@ -5,20 +5,20 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..cells import Cell
 from .declaration import Claim, Declaration, select
 from .effort import Effort
 from .grids import REDUCED_SET, exact_rates, space_name
 from .layout import curves, legend_beside, letter, panels
+from .points import Point, points
 from .shapes import curve, valley_and_hump
 from .verdicts import Finding
 
 _SPACES = {"1:1:1": REDUCED_SET, "2:1:1": space_name("2*alld, gtft(0.1), allc")}
 
 
-def _cells(effort: Effort) -> list[Cell]:
+def _points(effort: Effort) -> list[Point]:
     costs = effort.grid((0.6, 0.7, 0.8), (0.5, 0.6, 0.7, 0.8))
-    return effort.cells(strategy_space=tuple(_SPACES.values()), cost=costs, mutation_rate=exact_rates(effort))
+    return points(effort, strategy_space=tuple(_SPACES.values()), cost=costs, mutation_rate=exact_rates(effort))
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -37,7 +37,7 @@ def _valley_and_hump(table: pd.DataFrame, space: str) -> Finding:
 THREE_STRATEGY_HUMP = Declaration(
     "three-strategy-hump",
     "ALLD, GTFT(0.1) and ALLC: cooperation against the mutation rate, with two kinds of mutation (exact)",
-    _cells,
+    _points,
     _draw,
     [
         Claim(f"A valley and a hump at c = 0.7 with weights {weights}", partial(_valley_and_hump, space=space))

@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from ...agents.strategy import table_of
 from ...model.exact import generosity_threshold
 from ...plots.colours import BLACK, BLUE, GREY, VERMILION
-from ..cells import Cell
-from .declaration import Claim, Declaration, Run, select, tabulate
+from .declaration import Claim, Declaration, select, tabulate
 from .effort import Effort
 from .grids import RARE, exact_rates
 from .layout import curves, legend_beside, letter, panels
+from .points import Point, Run, points
 from .shapes import curve, monotone
 from .verdicts import Finding, between, every, values
 
@@ -21,20 +21,20 @@ _GENEROSITIES = (0.1, 0.2, 0.25, 0.3, 0.4)
 _BORDERLINE = 0.246
 
 
-def _cells(effort: Effort) -> list[Cell]:
+def _points(effort: Effort) -> list[Point]:
     across = effort.grid(range(6, 500, 12), range(2, 500, 6))
     near = [f"alld, gtft({thousandths / 1000})" for thousandths in across]
     spaces = [f"alld, gtft({q})" for q in (*_GENEROSITIES, _BORDERLINE)]
     return [
-        *effort.cells(strategy_space=spaces, cost=_COST, mutation_rate=exact_rates(effort)),
-        *effort.cells(strategy_space=near, population_size=(20, 100, _LARGE), cost=_COST, mutation_rate=RARE),
+        *points(effort, strategy_space=spaces, cost=_COST, mutation_rate=exact_rates(effort)),
+        *points(effort, strategy_space=near, population_size=(20, 100, _LARGE), cost=_COST, mutation_rate=RARE),
     ]
 
 
-def _table(cells: list[Cell], run: Run) -> pd.DataFrame:
-    spaces = [cell.parameters.finite_space for cell in cells]
+def _table(asked: list[Point], run: Run) -> pd.DataFrame:
+    spaces = [point.parameters.finite_space for point in asked]
     generosities = [table_of(space.strategies[1])[1] for space in spaces if space is not None]
-    return tabulate(cells, run).assign(generosity=generosities, threshold=generosity_threshold(_COST))
+    return tabulate(asked, run).assign(generosity=generosities, threshold=generosity_threshold(_COST))
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -80,7 +80,7 @@ def _threshold_divides(table: pd.DataFrame) -> Finding:
 TWO_STRATEGIES = Declaration(
     "two-strategies",
     "ALLD and GTFT(q): cooperation against the mutation rate, and the threshold q* (exact)",
-    _cells,
+    _points,
     _draw,
     [
         Claim("C is monotone in u at q = 0.1, 0.2, 0.25, 0.3 and 0.4", lambda table: _monotone(table, _GENEROSITIES)),

@@ -4,21 +4,21 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...plots.sweeps import plot_curve
-from ..cells import Cell
-from .compositions import draw_simplexes, points_of, simplex_cells, with_compositions
+from .compositions import draw_simplexes, points_of, simplex_points, with_compositions
 from .declaration import Claim, Declaration, select
 from .effort import Effort
 from .grids import RARE, exact_rates
 from .layout import letter, titled_figure
+from .points import Point, points
 from .shapes import curve
 from .verdicts import NO_DATA, Finding, between, every, values
 
 _SPACE = "alld, gtft(0.1), alld"
 
 
-def _cells(effort: Effort) -> list[Cell]:
-    line = effort.cells(strategy_space=_SPACE, cost=0.7, mutation_rate=(RARE, *exact_rates(effort)))
-    return line + simplex_cells(effort, _SPACE)
+def _points(effort: Effort) -> list[Point]:
+    line = points(effort, strategy_space=_SPACE, cost=0.7, mutation_rate=(RARE, *exact_rates(effort)))
+    return line + simplex_points(effort, _SPACE)
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -43,7 +43,7 @@ def _tends_to_one(table: pd.DataFrame) -> Finding:
 WITHOUT_ALLC = Declaration(
     "without-allc",
     "ALLD, GTFT(0.1) and a second ALLD: cooperation against the mutation rate, and the simplex (exact)",
-    _cells,
+    _points,
     _draw,
     [Claim("C tends to 1 as u → 0 (at least 0.99)", _tends_to_one)],
     table=with_compositions,

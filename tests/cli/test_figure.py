@@ -1,4 +1,4 @@
-"""`reciprocity figure`. tests/batch/figures draws every figure."""
+"""`reciprocity figure`. tests/batch/paper draws every figure."""
 
 import sys
 from pathlib import Path
@@ -23,10 +23,10 @@ def figure(tmp_path, monkeypatch, capsys):
     return run
 
 
-def test_list_names_the_thirteen_figures(figure):
+def test_list_names_the_figures(figure):
     status, out, _ = figure("--list")
     names = [line.split()[0] for line in out.splitlines()]
-    assert (status, len(names), names[0], names[-1]) == (0, 13, "diversity-effect", "memory-2")
+    assert (status, len(names), names[0], names[-1]) == (0, 15, "diversity-effect", "lowest-benefit")
 
 
 @pytest.mark.end_to_end

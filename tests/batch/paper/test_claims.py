@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from reciprocity.batch.paper.catalogue import FIGURES
-from reciprocity.batch.paper.effort import EFFORTS
+from reciprocity.batch.paper.effort import Effort
 from reciprocity.batch.results import CellResult
 
 
@@ -70,16 +70,18 @@ def table_of(name, world, reach=0.001):
         value = world(cell.parameters)
         if cell.abundance:  # the runs scatter by about `reach`
             tilt = min(reach, 0.3) * (-1) ** cell.replicate
-            return CellResult(converged=True, abundance=two_peaks(value[0] + tilt, value[1] - tilt).tolist())
+            return CellResult(0.5, 0.5, 0.5, mixed=True, abundance=two_peaks(value[0] + tilt, value[1] - tilt).tolist())
         width = 0 if cell.length is None else reach
-        return CellResult(value, max(value - width, 0), min(value + width, 1), converged=width < 0.02)
+        return CellResult(
+            value, max(value - width, 0), min(value + width, 1), converged=width < 0.02, mixed=width < 0.02
+        )
 
-    return FIGURES[name].table(cells_of(name), lambda cells: [result(cell) for cell in cells])
+    return FIGURES[name].table(points_of(name), lambda cells: [result(cell) for cell in cells])
 
 
 @cache
-def cells_of(name):
-    return list(dict.fromkeys(FIGURES[name].cells(EFFORTS["quick"])))
+def points_of(name):
+    return list(dict.fromkeys(FIGURES[name].points(Effort.QUICK)))
 
 
 def verdicts(name, table):
@@ -88,7 +90,7 @@ def verdicts(name, table):
 
 #: For each figure, results that agree with the paper, and then results that between them contradict every claim.
 WORLDS = {
-    "diversity-effect": (as_told, no_hump, late_hump),
+    "diversity-effect": (as_told, no_hump, late_hump, lambda setting: 0.9 - rate_of(setting)),
     "characteristic-curve": (as_told, no_hump, early_hump),
     "strategy-abundance": (lambda _: (0.3, 0.6), lambda _: (0.9, 0.05)),
     "three-strategies": (three_as_told, no_hump),
@@ -139,9 +141,9 @@ def test_the_best_rate_takes_its_height_from_a_fresh_seed():
     def run(cells):
         # The first look at each point is lucky, and the second is not.
         heights = [0.06 if cell.replicate else as_told(cell.parameters) for cell in cells]
-        return [CellResult(height, height - 0.001, height + 0.001, converged=True) for height in heights]
+        return [CellResult(height, height - 0.001, height + 0.001, converged=True, mixed=True) for height in heights]
 
-    table = FIGURES["diversity-effect"].table(cells_of("diversity-effect"), run)
+    table = FIGURES["diversity-effect"].table(points_of("diversity-effect"), run)
     best = table[table["role"] == "best u"]
     assert len(best) == (table["role"] == "rare mutations").sum()
     assert set(best["cooperation"]) == {0.06}

@@ -1,0 +1,57 @@
+"""How the tallest bars of `diversity-effect` depend on the length of a run."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ...plots.trace import plot_trace
+from .best_rate import likely_repeats, ratio, search_points, tops
+from .declaration import Declaration, select, table_of, tabulate
+from .effort import Effort
+from .layout import colour_of, legend_beside, letter, panels
+from .points import Point, Run, answer
+
+_PANELS = (("reactive", 200), ("memory-1", 100), ("memory-1", 200))
+#: Below this the takeover method, which takes each takeover as sudden, gets vague.
+_SHORTEST = 10**6
+
+
+def _points(effort: Effort) -> list[Point]:
+    costs = effort.grid((0.7,), (0.7, 0.8, 0.9))
+    return [point for panel in effort.grid(_PANELS[1:2], _PANELS) for point in search_points(effort, *panel, costs)]
+
+
+def _table(asked: list[Point], run: Run) -> pd.DataFrame:
+    """Return a row for the top of each hump at each horizon."""
+    best = tops(asked, tabulate(asked, run))
+    answers = answer(best, run)
+    table = table_of(best, answers)
+    rows = [
+        row | {"horizon": int(horizon), "cooperation": cooperation, "low": low, "high": high}
+        for row, found in zip(table.to_dict("records"), answers, strict=True)
+        for horizon, cooperation, low, high in found.result.trace or ()
+        if horizon >= _SHORTEST
+    ]
+    return pd.DataFrame(rows, columns=table.columns)
+
+
+def _draw(table: pd.DataFrame) -> Figure:
+    shown = [(space, size) for space, size in _PANELS if len(select(table, strategy_space=space, population_size=size))]
+    figure, axes = panels(1, max(len(shown), 1), "At low benefits, cooperation depends on the horizon", width=3.9)
+    for ax, (space, size) in zip(axes, shown, strict=False):
+        for cost in sorted(set(table["cost"])):
+            rows = select(table, strategy_space=space, population_size=size, cost=cost)
+            if len(rows):
+                plot_trace(rows, ax=ax, label=ratio(cost), colour=colour_of("cost", cost))
+    letter(axes, [f"{space.capitalize()}, N = {size}, best u" for space, size in shown])
+    legend_beside(*axes)
+    return figure
+
+
+AGAINST_THE_HORIZON = Declaration(
+    "horizon",
+    "Not in the paper: cooperation at the best mutation rate, against the length of a run",
+    _points,
+    _draw,
+    table=_table,
+    later_points=lambda effort: likely_repeats(_points(effort)),
+)
