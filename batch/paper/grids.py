@@ -28,9 +28,9 @@ def rates(effort: Effort, lowest: float = 0, highest: float = 1) -> Sequence[flo
     return effort.grid(*([u for u in grid if lowest <= u <= highest] for grid in (_COARSE_RATES, _FINE_RATES)))
 
 
-def few_rates(effort: Effort, lowest: float = 0) -> Sequence[float]:
+def few_rates(effort: Effort) -> Sequence[float]:
     """Return the coarse rates at any effort but `paper`, for curves whose points are dear."""
-    return rates(effort if effort is Effort.PAPER else Effort.QUICK, lowest)
+    return rates(effort if effort is Effort.PAPER else Effort.QUICK)
 
 
 def exact_rates(effort: Effort) -> Sequence[float]:

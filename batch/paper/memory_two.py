@@ -16,7 +16,7 @@ from .shapes import MUCH, Curve, best_rate, curve, describe, never_above, valley
 from .verdicts import NO_DATA, Finding, between, every, some
 
 _COSTS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)
-_BUDGET = Budget(widest=0.15, aim=0.05, mutants=3e7)
+_BUDGET = Budget(widest=0.15, aim=0.05, mutants=2e7)
 
 
 def _points(effort: Effort) -> list[Point]:

@@ -11,7 +11,7 @@ from ...plots.colours import GREY
 from ...plots.sweeps import plot_curve
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import CURVE, RARE, REDUCED_SET, exact_rates, few_rates, rates
+from .grids import CURVE, RARE, REDUCED_SET, exact_rates, rates
 from .layout import curves, legend_beside, letter, panels, setting
 from .points import Point, points
 from .shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
@@ -20,6 +20,7 @@ from .verdicts import Finding, every
 _NAMES = {"reactive": "Reactive", REDUCED_SET: "ALLD, GTFT(0.1), ALLC"}
 _RATES = {"reactive": (RARE, 1e-3), REDUCED_SET: (RARE, 1e-4, 1e-3)}
 _COSTS = (0.6, 0.7)
+_FEW_NOISES = (1e-3, 0.01, 0.05, 0.1, 0.2, 0.5, 1.0)
 _PANELS = list(product(_NAMES, _COSTS))
 
 
@@ -34,7 +35,9 @@ def _points(effort: Effort) -> list[Point]:
 
 
 def _grid(effort: Effort, space: str, is_dear: bool) -> Sequence[float]:
-    return exact_rates(effort) if space == REDUCED_SET else (few_rates if is_dear else rates)(effort, 1e-3)
+    if space == REDUCED_SET:
+        return exact_rates(effort)
+    return _FEW_NOISES if is_dear and effort is not Effort.PAPER else rates(effort, 1e-3)
 
 
 def _draw(table: pd.DataFrame) -> Figure:

@@ -14,9 +14,7 @@ def needs_takeovers(setting: Parameters) -> bool:
         return rate <= 0.1 and (cost >= 0.5 if size >= 100 else size >= 50 and cost > 0.5)
     if setting.phenotypic_noise:
         return 0.02 <= setting.phenotypic_noise <= 0.3
-    if size >= 200:
-        return rate <= 0.02 and cost >= (0.7 if rate > 0.001 else 0.5)
-    return size >= 100 and cost >= 0.8 and 0.003 <= rate <= 0.03
+    return size >= 200 and rate <= 0.02 and cost >= (0.7 if rate > 0.001 else 0.5)
 
 
 def may_renew(setting: Parameters) -> bool:
@@ -30,7 +28,8 @@ def needs_replicates(setting: Parameters) -> bool:
         return False
     if setting.strategy_space == "memory-1":
         return 0.05 < rate < 0.5 if size >= 200 else 0.1 < rate < 0.4
-    return setting.strategy_space == "reactive" and size >= 200 and (0.02 if cost >= 0.7 else 0.05) < rate < 0.2
+    edge = 0.01 if cost >= 0.9 else 0.02 if cost >= 0.7 else 0.05
+    return setting.strategy_space == "reactive" and size >= 200 and edge < rate < 0.2
 
 
 def is_showcase(setting: Parameters) -> bool:

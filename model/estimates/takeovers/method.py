@@ -184,8 +184,7 @@ class Takeovers(Measurement):
             return None
         needed, higher = verdict.panels_for(precision), plan.grade + 1
         if needed > max(_MANY_PANELS, least) and higher < len(GRADES):
-            # A higher grade starts afresh, so it is taken only with room for some more than its first panels.
-            if affordable * GRADES[plan.grade].effort >= 2 * least * GRADES[higher].effort:
+            if affordable * GRADES[plan.grade].effort >= least * GRADES[higher].effort:
                 return _Plan(higher, least)
         elif needed > 4 * _MOST_PANELS:
             return None
