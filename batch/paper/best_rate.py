@@ -31,7 +31,7 @@ _SEARCH_BUDGET = CURVE._replace(widest=1)
 _FLAT_SEARCH = Budget(widest=0.1, aim=0.005, mutants=2e7)
 #: By the space, and whether N is 200 or more. If so, the search ends before the cliff; if not, in the valley.
 _SEARCHED = {
-    ("reactive", False): (0.01, 0.02, 0.03, 0.05, 0.2),
+    ("reactive", False): (0.003, 0.01, 0.02, 0.03, 0.05, 0.2),
     ("reactive", True): (0.003, 0.01, 0.02),
     ("memory-1", False): (0.01, 0.03, 0.05, 0.1, 0.4),
     ("memory-1", True): (0.01, 0.02),
@@ -50,7 +50,7 @@ def search_points(effort: Effort, space: str, size: int, costs: Sequence[float],
             asked += setting(_FLAT_SEARCH, mutation_rate=sorted({0.003, *rates}))
         else:
             asked += setting(_SEARCH_BUDGET, mutation_rate=rates)
-    return asked
+    return [point for point in asked if point.attempts()]
 
 
 def search_and_repeat(asked: list[Point], run: Run) -> pd.DataFrame:
@@ -66,7 +66,7 @@ def tops(asked: Sequence[Point], table: pd.DataFrame) -> list[Point]:
     found = []
     for _, rows in table.groupby(["strategy_space", "population_size", "cost"], sort=False):
         if (rate := _top_of(curve(rows))) is not None:
-            found.append(_repeated(asked[select(rows, mutation_rate=rate).index[0]]))
+            found.append(as_bar(asked[select(rows, mutation_rate=rate).index[0]]))
     return found
 
 
@@ -76,10 +76,10 @@ def _top_of(searched: Curve) -> float | None:
 
 
 def likely_repeats(asked: Sequence[Point]) -> list[Point]:
-    return [_repeated(point) for point in asked if point.parameters.mutation_rate == 0.01 and point.budget != BAR]
+    return [as_bar(point) for point in asked if point.parameters.mutation_rate == 0.01 and point.budget != BAR]
 
 
-def _repeated(top: Point) -> Point:
+def as_bar(top: Point) -> Point:
     """The highest of several noisy points is too high, so its height comes from a fresh seed."""
     budget = BAR if top.parameters.population_size >= 100 else _BAR_OF_FEW_PLAYERS
     return top if top.budget is None else replace(top, budget=budget, replicate=1)

@@ -6,6 +6,8 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...model.parameters import Parameters
+from .best_rate import as_bar
 from .declaration import Claim, Declaration, select
 from .effort import Effort
 from .grids import CURVE, RARE, costs, rates
@@ -15,13 +17,16 @@ from .shapes import best_rate, curve, little_at_high_cost, top_within, valley_an
 from .verdicts import Finding, between, every, values
 
 _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
+#: This point takes minutes, so it shares the cell of its bar in `diversity-effect`.
+_DEAREST = Parameters(population_size=200, cost=0.9, mutation_rate=0.01)
 
 
 def _points(effort: Effort) -> list[Point]:
-    return [
+    asked = [
         *points(effort, CURVE, population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
+    return [as_bar(point) if point.parameters == _DEAREST else point for point in asked]
 
 
 def _draw(table: pd.DataFrame) -> Figure:
