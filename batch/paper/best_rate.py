@@ -22,7 +22,7 @@ LIFT = 0.25
 
 _RARE, _SEARCH, BEST = "rare mutations", "search", "best u"
 
-BAR = Budget(widest=0.05, aim=0.02, mutants=8e8, panels=6, trials=3.5e8)
+BAR = Budget(widest=0.05, aim=0.02, mutants=8e8, panels=6, trials=2e9)
 #: In a small population C rises slowly with b/c, so a threshold needs finer heights.
 _BAR_OF_FEW_PLAYERS = BAR._replace(aim=0.01)
 #: The search only picks a rate, so it takes any width. Its long runs are those of the curves.

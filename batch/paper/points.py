@@ -24,6 +24,8 @@ _MEMORY_TWO_RUNS = 35
 _MUTANTS_IN_A_SHORT_RUN = 3 * 10**6
 #: From this rate up, mutants are dear and chains mix soon or never, so a long run meets so many times fewer.
 _VALLEY, _VALLEY_THRIFT = 0.15, 4
+#: A long run that is a point's best answer, and still too wide, goes on to so many times its budget.
+_OVERTIME = 4
 
 EXACT, LONG_RUN_RATE, TAKEOVERS, REPLICATES, LEFT_OUT = "exact", "long run", "takeovers", "replicates", "left out"
 
@@ -61,6 +63,14 @@ class Point:
             setting
         )
         return cells + [self._replicates(budget)] * (self.effort is Effort.PAPER)
+
+    def overtime(self, best: "Answer") -> list[Cell]:
+        """Return the cell, if any, to try when all attempts have been made."""
+        if self.budget is None or self.abundance or self.effort is Effort.QUICK or best.method != LONG_RUN_RATE:
+            return []
+        budget = self.effort.scaled(self.budget)
+        longer = budget._replace(aim=budget.widest, mutants=_OVERTIME * budget.mutants)
+        return [self._long_run(longer)] if best.result.half_width > budget.widest else []
 
     def is_settled_by(self, cell: Cell, result: CellResult) -> bool:
         if self.budget is None or cell.question != LONG_RUN:
@@ -128,7 +138,12 @@ def points(effort: Effort, budget: Budget | None = None, **axes: Any) -> list[Po
 def answer(asked: Sequence[Point], run: Run) -> list[Answer]:
     """Try each point's methods in turn. If none settles it, the narrowest interval stands."""
     answers = [Answer(LEFT_OUT, point.horizon, CellResult()) for point in asked]
-    untried = {place: cells for place, point in enumerate(asked) if (cells := point.attempts())}
+    answers = _improved(asked, answers, [point.attempts() for point in asked], run)
+    return _improved(asked, answers, [point.overtime(best) for point, best in zip(asked, answers, strict=True)], run)
+
+
+def _improved(asked: Sequence[Point], so_far: list[Answer], attempts: list[list[Cell]], run: Run) -> list[Answer]:
+    answers, untried = list(so_far), {place: cells for place, cells in enumerate(attempts) if cells}
     while untried:
         tried = {place: cells.pop(0) for place, cells in untried.items()}
         for (place, cell), result in zip(tried.items(), run(list(tried.values())), strict=True):

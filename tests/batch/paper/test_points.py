@@ -51,6 +51,13 @@ def test_where_no_method_settles_a_point_the_narrowest_stands_and_is_marked():
     assert list(row[["method", "cooperation", "converged"]]) == ["long run", 0.2, False]
 
 
+def test_a_long_run_that_stays_too_wide_is_given_more_generations():
+    results = [around(0.1, 0.11, mixed=False), around(0.5, 0.5), around(0.15, 0.08, mixed=True)]
+    row, (first, _, last) = row_for(results, mutation_rate=0.05)
+    assert list(row[["method", "cooperation", "converged"]]) == ["long run", 0.15, True]
+    assert (last.length.max_generations, last.length.precision) == (4 * first.length.max_generations, CURVE.widest)
+
+
 def test_the_cliff_is_left_out_but_for_the_papers_effort():
     cliff = {"strategy_space": "memory-1", "cost": 0.7, "mutation_rate": 0.2}
     row, _ = row_for([], **cliff)
