@@ -12,7 +12,7 @@ def caption(table: pd.DataFrame) -> str:
     if rows.empty:
         return ""
     horizons = sorted(set(rows["horizon"]))
-    if "pure-memory-2" in set(table.get("strategy_space", ())):
+    if "strategy_space" in table and "pure-memory-2" in set(table["strategy_space"]):
         text = f"Means over the second half of {power(MEMORY_TWO_HORIZON)} generations from a random start."
         shorter = select(rows, method=REPLICATES)["horizon"].lt(MEMORY_TWO_HORIZON).any()
         return text + "\nA number on a tile is a shorter horizon." * bool(shorter)

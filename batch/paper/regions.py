@@ -5,7 +5,7 @@ from ...model.parameters import Parameters
 
 def needs_takeovers(setting: Parameters) -> bool:
     """Return whether residents last so long that chains would hardly mix, while renewals are still common."""
-    size, cost, rate = setting.population_size, setting.cost, setting.mutation_rate
+    size, cost, rate = _size_cost_and_rate(setting)
     if setting.strategy_space == "pure-memory-2":
         return False
     if setting.rule.mutants_are_rare:
@@ -23,7 +23,7 @@ def may_renew(setting: Parameters) -> bool:
 
 def needs_replicates(setting: Parameters) -> bool:
     """Return whether it lies on the cliff from the hump to the valley, where chains don't mix and renewals are rare."""
-    size, cost, rate = setting.population_size, setting.cost, setting.mutation_rate
+    size, cost, rate = _size_cost_and_rate(setting)
     if setting.rule.mutants_are_rare or size < 100 or cost < 0.3:
         return False
     if setting.strategy_space == "memory-1":
@@ -35,3 +35,8 @@ def needs_replicates(setting: Parameters) -> bool:
 def is_showcase(setting: Parameters) -> bool:
     """Return whether it is on the one curve for which `quick` can afford takeovers."""
     return (setting.strategy_space, setting.population_size, setting.cost) == ("memory-1", 100, 0.7)
+
+
+def _size_cost_and_rate(setting: Parameters) -> tuple[int, float, float]:
+    assert setting.cost is not None  # the figures play the donation game
+    return setting.population_size, setting.cost, setting.mutation_rate

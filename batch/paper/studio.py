@@ -88,7 +88,7 @@ class Studio:
         claims = judge(figure, table)
         self._record(figure, claims)
         converged = simulated(table)["converged"].dropna()
-        return Redrawn(claims, len(converged), int(converged.eq(False).sum()))
+        return Redrawn(claims, len(converged), sum(not settled for settled in converged))
 
     def _record(self, figure: Declaration, claims: list[ClaimRow]) -> None:
         """Replace this figure's verdicts. Those of other figures in the folder stay, as their pictures do."""
