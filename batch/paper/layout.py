@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from ...plots.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
 from ...plots.style import new_figure
 from ...plots.sweeps import plot_curve
+from .declaration import simulated
 
 _SYMBOLS = {"cost": "c", "population_size": "N", "mutation_rate": "u", "generosity": "q"}
 #: A value keeps its colour from figure to figure.
@@ -46,7 +47,7 @@ def colour_of(column: str, value: Any) -> str:
 def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
     for level, rows in table.groupby(by):
         dashes = "--" if (by, level) in _DASHED else "-"
-        markers = {} if any(rows["generations"]) else {"marker": ""}  # an exact curve is a plain line
+        markers = {"marker": ""} if simulated(rows).empty else {}  # an exact curve is a plain line
         plot_curve(rows, x, ax=ax, label=setting(by, level), colour=colour_of(by, level), linestyle=dashes, **markers)
     for band in ax.collections:  # paler than a single curve's, because several overlap
         band.set_alpha(0.13)

@@ -1,6 +1,7 @@
 """Which method answers a point, at which horizon, and at what cost."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from reciprocity.batch import work
@@ -9,6 +10,7 @@ from reciprocity.batch.paper.catalogue import FIGURES
 from reciprocity.batch.paper.declaration import tabulate
 from reciprocity.batch.paper.effort import Effort
 from reciprocity.batch.paper.grids import CURVE
+from reciprocity.batch.paper.layout import curves, panels
 from reciprocity.batch.paper.points import points
 from reciprocity.batch.results import CellResult
 from reciprocity.batch.turns import compute
@@ -56,6 +58,14 @@ def test_a_long_run_that_stays_too_wide_is_given_more_generations():
     row, (first, _, last) = row_for(results, mutation_rate=0.05)
     assert list(row[["method", "cooperation", "converged"]]) == ["long run", 0.15, True]
     assert (last.length.max_generations, last.length.precision) == (4 * first.length.max_generations, CURVE.widest)
+
+
+@pytest.mark.parametrize(("method", "is_marked"), [("exact", False), ("takeovers", True)])
+def test_an_estimate_is_drawn_with_markers_even_if_it_needed_no_generations(method, is_marked):
+    table = pd.DataFrame({"cost": [0.2, 0.5], "cooperation": 0.3, "low": 0.2, "high": 0.4, "converged": True})
+    _, (ax,) = panels(1, 1, "")
+    curves(ax, table.assign(population_size=100, method=method, generations=0), "cost", by="population_size")
+    assert any(line.get_marker() == "o" and len(line.get_xdata()) for line in ax.lines) == is_marked
 
 
 def test_the_cliff_is_left_out_but_for_the_papers_effort():
