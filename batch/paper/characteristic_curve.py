@@ -10,9 +10,9 @@ from ...model.parameters import Parameters
 from .best_rate import as_bar
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import CURVE, RARE, costs, rates
+from .grids import CLOSE_CALL, CURVE, RARE, costs, rates
 from .layout import curves, legend_beside, letter, panels
-from .points import Point, points
+from .points import Point, points, with_budget
 from .shapes import best_rate, curve, little_at_high_cost, top_within, valley_and_hump
 from .verdicts import Finding, between, every, values
 
@@ -26,6 +26,7 @@ def _points(effort: Effort) -> list[Point]:
         *points(effort, CURVE, population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
+    asked = with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
     return [as_bar(point) if point.parameters == _DEAREST else point for point in asked]
 
 

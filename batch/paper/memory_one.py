@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import CURVE, RARE, costs, few_rates
+from .grids import CLOSE_CALL, CURVE, RARE, costs, few_rates
 from .layout import curves, legend_beside, letter, setting, titled_figure
-from .points import Point, points
+from .points import Point, points, with_budget
 from .shapes import MUCH, curve, little_at_high_cost, valley_and_hump
 from .verdicts import Finding, between, some, values
 
@@ -18,10 +18,11 @@ _RATES, _COSTS = (RARE, 0.01, 0.05), (0.7, 0.8)
 
 def _points(effort: Effort) -> list[Point]:
     memory_one = partial(points, effort, CURVE, strategy_space="memory-1")
-    return [
+    asked = [
         *memory_one(population_size=effort.grid((20, 100), (20, 50, 100)), cost=costs(effort), mutation_rate=_RATES),
         *memory_one(cost=_COSTS, mutation_rate=few_rates(effort)),
     ]
+    return with_budget(asked, CLOSE_CALL, strategy_space="memory-1", cost=0.6, mutation_rate=0.01)
 
 
 def _draw(table: pd.DataFrame) -> Figure:

@@ -11,9 +11,9 @@ from ...plots.colours import GREY
 from ...plots.sweeps import plot_curve
 from .declaration import Claim, Declaration, select
 from .effort import Effort
-from .grids import CURVE, RARE, REDUCED_SET, exact_rates, rates
+from .grids import CLOSE_CALL, CURVE, RARE, REDUCED_SET, exact_rates, rates
 from .layout import curves, legend_beside, letter, panels, setting
-from .points import Point, points
+from .points import Point, points, with_budget
 from .shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
 from .verdicts import Finding, every
 
@@ -31,7 +31,7 @@ def _points(effort: Effort) -> list[Point]:
         for rate in _RATES[space]:
             asked += setting(mutation_rate=rate, phenotypic_noise=_grid(effort, space, is_dear=rate != RARE))
         asked += setting(mutation_rate=_grid(effort, space, is_dear=False))  # the hump to compare with
-    return asked
+    return with_budget(asked, CLOSE_CALL, cost=0.6, mutation_rate=1e-3, phenotypic_noise=0.1)
 
 
 def _grid(effort: Effort, space: str, is_dear: bool) -> Sequence[float]:

@@ -135,6 +135,12 @@ def points(effort: Effort, budget: Budget | None = None, **axes: Any) -> list[Po
     return [point(dict(zip(axes, values, strict=True))) for values in product(*lists)]
 
 
+def with_budget(asked: Sequence[Point], budget: Budget, **setting: Any) -> list[Point]:
+    """Return these points, with another budget for the one at this setting."""
+    chosen = Parameters(**setting)
+    return [replace(point, budget=budget) if point.parameters == chosen else point for point in asked]
+
+
 def answer(asked: Sequence[Point], run: Run) -> list[Answer]:
     """Try each point's methods in turn. If none settles it, the narrowest interval stands."""
     answers = [Answer(LEFT_OUT, point.horizon, CellResult()) for point in asked]

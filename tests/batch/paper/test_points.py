@@ -9,7 +9,7 @@ from reciprocity.batch.paper.caption import caption
 from reciprocity.batch.paper.catalogue import FIGURES
 from reciprocity.batch.paper.declaration import tabulate
 from reciprocity.batch.paper.effort import Effort
-from reciprocity.batch.paper.grids import CURVE
+from reciprocity.batch.paper.grids import CLOSE_CALL, CURVE
 from reciprocity.batch.paper.layout import curves, panels
 from reciprocity.batch.paper.points import points
 from reciprocity.batch.results import CellResult
@@ -66,6 +66,11 @@ def test_an_estimate_is_drawn_with_markers_even_if_it_needed_no_generations(meth
     _, (ax,) = panels(1, 1, "")
     curves(ax, table.assign(population_size=100, method=method, generations=0), "cost", by="population_size")
     assert any(line.get_marker() == "o" and len(line.get_xdata()) for line in ax.lines) == is_marked
+
+
+@pytest.mark.parametrize("name", ["characteristic-curve", "memory-1", "phenotypic"])
+def test_a_close_call_names_a_point_of_its_figure(name):
+    assert [point.budget for point in FIGURES[name].points(Effort.STANDARD)].count(CLOSE_CALL) == 1
 
 
 def test_the_cliff_is_left_out_but_for_the_papers_effort():
