@@ -47,7 +47,7 @@ def test_a_threshold_beyond_the_costs_is_bounded_on_one_side():
 def test_the_picture_of_the_lowest_benefit_shows_the_thresholds():
     table = table_of("lowest-benefit", lambda setting: 0.5 + 0.2 * (1 / setting.cost - 1.2))
     (ax,) = FIGURES["lowest-benefit"].draw(table).axes
-    np.testing.assert_allclose(ax.lines[1].get_ydata(), [math.nan, math.nan, 1.2, 1.2])
+    np.testing.assert_allclose(ax.lines[1].get_ydata(), [math.nan, 1.2, 1.2, 1.2])
 
 
 def test_the_horizon_figure_follows_each_bar_back_in_time():
