@@ -36,7 +36,8 @@ _SEARCHED = {
     ("memory-1", False): (0.01, 0.03, 0.05, 0.1, 0.4),
     ("memory-1", True): (0.01, 0.02),
 }
-_BEFORE_THE_VALLEY = 0.05
+#: A search that ends at this rate or sooner has no point in the valley, so its highest point is the top.
+BEFORE_THE_VALLEY = 0.1
 _SEARCHED_AT_LENGTH = (0.003, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.4)
 
 
@@ -71,7 +72,7 @@ def tops(asked: Sequence[Point], table: pd.DataFrame) -> list[Point]:
 
 
 def _top_of(searched: Curve) -> float | None:
-    stops_on_the_hump = 0 < max(searched, default=0) < _BEFORE_THE_VALLEY
+    stops_on_the_hump = 0 < max(searched, default=0) <= BEFORE_THE_VALLEY
     return max(searched, key=lambda rate: searched[rate].mean) if stops_on_the_hump else best_rate(searched)
 
 

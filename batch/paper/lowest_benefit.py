@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...plots.colours import BLUE, GREY, VERMILION
-from .best_rate import BEST, likely_repeats, search_and_repeat, search_points
+from .best_rate import BEFORE_THE_VALLEY, BEST, likely_repeats, search_and_repeat, search_points
 from .declaration import Declaration, select
 from .effort import Effort
 from .layout import legend_beside, panels
@@ -32,7 +32,9 @@ _COLOURS = {"reactive": BLUE, "memory-1": VERMILION}
 
 def _points(effort: Effort) -> list[Point]:
     rows = effort.grid([row for row in _COSTS if row[1] == 25], list(_COSTS))
-    return [point for row in rows for point in search_points(effort, *row, _COSTS[row], with_rare=False)]
+    asked = [point for row in rows for point in search_points(effort, *row, _COSTS[row], with_rare=False)]
+    # Only the hump's height counts here, and a point beyond the valley would hide a hump that is lower than it.
+    return [point for point in asked if point.parameters.mutation_rate <= BEFORE_THE_VALLEY]
 
 
 def crossing(heights: dict[float, float]) -> float:

@@ -44,6 +44,12 @@ def test_a_threshold_beyond_the_costs_is_bounded_on_one_side():
     )
 
 
+def test_a_low_hump_that_rises_to_the_last_rate_before_the_valley_has_its_top_there():
+    table = table_of("lowest-benefit", lambda setting: 0.1 + 2 * setting.mutation_rate)
+    tops = table.query("role == 'best u' and strategy_space == 'memory-1' and population_size == 50")
+    assert list(tops["mutation_rate"]) == [0.1, 0.1, 0.1]
+
+
 def test_the_picture_of_the_lowest_benefit_shows_the_thresholds():
     table = table_of("lowest-benefit", lambda setting: 0.5 + 0.2 * (1 / setting.cost - 1.2))
     (ax,) = FIGURES["lowest-benefit"].draw(table).axes
