@@ -22,3 +22,12 @@ def test_the_page_shows_each_figure_with_its_verdicts(name):
         # The page may give just one piece of the evidence.
         pieces = row.evidence, *row.evidence.split("; ")
         assert any(f"| {row.claim} | {row.verdict} | {piece} |" in page for piece in pieces)
+
+
+def test_the_page_of_the_lowest_benefit_gives_the_eight_thresholds():
+    page = (DOCS / "lowest-benefit.md").read_text(encoding="utf-8")
+    rows = pd.read_csv(DOCS / "figures" / "lowest-benefit.csv").query("role == 'threshold'")
+    assert len(rows) == 8
+    for row in rows.itertuples():
+        interval = f"{row.benefit_low:.2f} to {row.benefit_high:.2f}"
+        assert f"| {row.strategy_space} | {row.population_size} | {row.benefit:.2f} | {interval} |" in page
