@@ -7,7 +7,6 @@ import os
 import runpy
 import subprocess
 import sys
-import tracemalloc
 import weakref
 from pathlib import Path
 
@@ -61,6 +60,29 @@ if __name__ == "__main__":
         print(json.dumps(sorted((row["RunId"], row["mean_cooperation"], row["compiled"]) for row in rows)))
 """
 
+PEAKS_OF_MEMORY = """
+import gc
+import tracemalloc
+
+import mesa
+
+from reciprocity.model import ReciprocityModel
+
+for runs in (1, 100, 1000):
+    gc.collect()
+    tracemalloc.start()
+    mesa.batch_run(ReciprocityModel, {"generations_per_step": 10}, iterations=runs, max_steps=1, display_progress=False)
+    print(tracemalloc.get_traced_memory()[1])
+    tracemalloc.stop()
+"""
+
+
+def printed_by(script, folder):
+    (folder / "script.py").write_text(script)
+    run = subprocess.run([sys.executable, "script.py"], cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    return [json.loads(line) for line in run.stdout.splitlines()]
+
 
 def batch_run(settings, model=ReciprocityModel, **options):
     return mesa.batch_run(model, settings, display_progress=False, **options)
@@ -95,10 +117,7 @@ def test_no_single_value_is_mistaken_for_a_list():
 
 @pytest.mark.end_to_end
 def test_workers_run_a_users_class_and_subclass_from_the_cache(tmp_path):
-    (tmp_path / "script.py").write_text(SCRIPT)
-    run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    alone, in_workers = map(json.loads, run.stdout.splitlines())
+    alone, in_workers = printed_by(SCRIPT, tmp_path)
     assert in_workers == [[number, cooperation, False] for number, cooperation, _ in alone]
     assert len({cooperation for _, cooperation, _ in alone}) == 4
 
@@ -118,17 +137,10 @@ def test_no_model_outlives_its_run(engine):
 
 
 @pytest.mark.slow
-def test_memory_stays_flat_over_a_thousand_runs():
-    def peak(runs):
-        gc.collect()
-        tracemalloc.start()
-        batch_run({"generations_per_step": 10}, iterations=runs, max_steps=1)
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
-
-    peak(1)
-    assert peak(1000) < 2 * peak(100) + 1000 * 2000  # a row takes under 2 kB
+def test_memory_stays_flat_over_a_thousand_runs(tmp_path):
+    """In a process of its own: the more objects that earlier tests leave, the later Python frees finished models."""
+    _, hundred, thousand = printed_by(PEAKS_OF_MEMORY, tmp_path)
+    assert thousand < 2 * hundred + 1000 * 2000  # a row takes under 2 kB
 
 
 @pytest.mark.filterwarnings("error:The `iterations` keyword")
