@@ -89,11 +89,17 @@ def as_bar(top: Point) -> Point:
 def draw_bars(ax: Axes, table: pd.DataFrame) -> None:
     rare = select(table, role=_RARE)
     best = rare.loc[:, ["cost"]].merge(select(table, role=BEST), how="left").assign(role=BEST)
-    best["note"] = ["no hump" if np.isnan(rate) else f"u = {rate:.2g}" for rate in best["mutation_rate"]]
+    best["note"] = [_note(table, cost, rate) for cost, rate in zip(best["cost"], best["mutation_rate"], strict=True)]
     bars = pd.concat([rare, best], ignore_index=True)
     bars["ratio"] = (1 / bars["cost"]).round(2)
     plot_bars(bars, "ratio", "role", ax=ax, notes="note", colours=(BLACK, VERMILION))
     ax.set_xlabel("Benefit-to-cost ratio b/c")
+
+
+def _note(table: pd.DataFrame, cost: float, rate: float) -> str:
+    if not np.isnan(rate):
+        return f"u = {rate:.2g}"
+    return "no hump" if _without_a_hump(search(table, cost)).verdict == Verdict.FAILS else "undecided"
 
 
 def lifts(table: pd.DataFrame, by: float) -> list[Finding]:

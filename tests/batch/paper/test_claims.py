@@ -159,3 +159,8 @@ def test_bars_say_where_there_is_no_hump():
     notes = [text.get_text() for text in sorted(ax.texts, key=lambda text: text.get_position()[0])]
     assert notes[0] == "no hump"
     assert all(note.startswith("u = 0.0") for note in notes[1:])
+
+
+def test_bars_do_not_deny_a_hump_that_the_search_is_too_vague_to_show():
+    ax = FIGURES["diversity-effect"].draw(table_of("diversity-effect", no_hump, reach=0.3)).axes[0]
+    assert {text.get_text() for text in ax.texts} == {"undecided"}
