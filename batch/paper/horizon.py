@@ -1,5 +1,7 @@
 """How the tallest bars of `diversity-effect` depend on the length of a run."""
 
+from dataclasses import replace
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -7,12 +9,15 @@ from ...plots.trace import plot_trace
 from .best_rate import likely_repeats, ratio, search_points, tops
 from .declaration import Declaration, select, table_of, tabulate
 from .effort import Effort
+from .grids import CURVE
 from .layout import colour_of, legend_beside, letter, panels
-from .points import Point, Run, answer
+from .points import Answer, Point, Run, answer
 
 _PANELS = (("reactive", 200), ("memory-1", 100), ("memory-1", 200))
 #: Below this the takeover method, which takes each takeover as sudden, gets vague.
 _SHORTEST = 10**6
+#: A bar is sized for the last horizon. Its curve is less certain where it is steep, so it may go on to more panels.
+_MORE_PANELS = (16, 32, 64)
 
 
 def _points(effort: Effort) -> list[Point]:
@@ -24,14 +29,28 @@ def _table(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return a row for the top of each hump at each horizon."""
     best = tops(asked, tabulate(asked, run))
     answers = answer(best, run)
+    for panel_count in _MORE_PANELS:
+        best = [_narrowed(point, found, panel_count) for point, found in zip(best, answers, strict=True)]
+        answers = answer(best, run)
     table = table_of(best, answers)
     rows = [
         row | {"horizon": int(horizon), "cooperation": cooperation, "low": low, "high": high}
         for row, found in zip(table.to_dict("records"), answers, strict=True)
-        for horizon, cooperation, low, high in found.result.trace or ()
-        if horizon >= _SHORTEST
+        for horizon, cooperation, low, high in _drawn_trace(found)
     ]
     return pd.DataFrame(rows, columns=table.columns)
+
+
+def _narrowed(point: Point, found: Answer, panel_count: int) -> Point:
+    """Return the point with this many panels, unless its curve is narrow enough at every horizon."""
+    reach = max((max(mean - low, high - mean) for _, mean, low, high in _drawn_trace(found)), default=0)
+    if point.budget is None or reach <= point.effort.scaled(CURVE).widest:
+        return point
+    return replace(point, budget=point.budget._replace(panels=panel_count))
+
+
+def _drawn_trace(found: Answer) -> list[list[float]]:
+    return [row for row in found.result.trace or () if row[0] >= _SHORTEST]
 
 
 def _draw(table: pd.DataFrame) -> Figure:

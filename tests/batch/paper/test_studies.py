@@ -62,3 +62,18 @@ def test_the_horizon_figure_follows_each_bar_back_in_time():
     axes = FIGURES["horizon"].draw(table).axes
     assert [len(ax.lines) for ax in axes] == [3, 3, 3]
     np.testing.assert_allclose(axes[0].lines[0].get_xydata(), [[1e6, 0.5], [1e8, 0.7], [1e9, 0.8]])
+
+
+@pytest.mark.parametrize(("scatter", "panels"), [(0.2, 6), (0.5, 32), (5, 64)])
+def test_a_curve_against_the_horizon_takes_more_panels_until_all_of_it_is_narrow(scatter, panels):
+    def result(cell):
+        count = cell.length.replicates or 1
+        reach = scatter / math.sqrt(count) if cell.parameters.cost == 0.8 else 0.01
+        trace = [[10**5, 0.5, 0, 1], [10**7, 0.5, 0.5 - reach, 0.5], [10**9, 0.5, 0.49, 0.51]]
+        height = 0.5 - 0.1 * (cell.parameters.mutation_rate != 0.01)
+        return CellResult(height, height, height, converged=True, mixed=True, generations=count, trace=trace)
+
+    figure = FIGURES["horizon"]
+    table = figure.table(figure.points(Effort.STANDARD), lambda cells: list(map(result, cells)))
+    assert set(table.query("cost == 0.8")["generations"]) == {panels}
+    assert set(table.query("cost == 0.7")["generations"]) == {6}
