@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ...model.parameters import Parameters
 from ...plots.bars import plot_bars
 from ...plots.colours import BLACK, VERMILION
 from .declaration import select, tabulate
@@ -25,6 +26,8 @@ _RARE, _SEARCH, BEST = "rare mutations", "search", "best u"
 BAR = Budget(widest=0.05, aim=0.02, mutants=8e8, panels=6, trials=2e9)
 #: In a small population C rises slowly with b/c, so a threshold needs finer heights.
 _BAR_OF_FEW_PLAYERS = BAR._replace(aim=0.01)
+#: Here the takeover method's allowance for bias stays at 0.1, but chains forget their start in about 1e7 generations.
+DEAREST, _DEAREST_BAR = Parameters(population_size=200, cost=0.9, mutation_rate=0.01), BAR._replace(horizons=12)
 #: The search only picks a rate, so it takes any width. Its long runs are those of the curves.
 _SEARCH_BUDGET = CURVE._replace(widest=1)
 #: At low costs or among few players the top is flat, and chains mix so fast that the rates can still be told apart.
@@ -82,7 +85,8 @@ def likely_repeats(asked: Sequence[Point]) -> list[Point]:
 
 def as_bar(top: Point) -> Point:
     """The highest of several noisy points is too high, so its height comes from a fresh seed."""
-    budget = BAR if top.parameters.population_size >= 100 else _BAR_OF_FEW_PLAYERS
+    setting = top.parameters
+    budget = _DEAREST_BAR if setting == DEAREST else BAR if setting.population_size >= 100 else _BAR_OF_FEW_PLAYERS
     return top if top.budget is None else replace(top, budget=budget, replicate=1)
 
 

@@ -6,8 +6,7 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...model.parameters import Parameters
-from .best_rate import as_bar
+from .best_rate import DEAREST, as_bar
 from .declaration import Claim, Declaration, select
 from .effort import Effort
 from .grids import CLOSE_CALL, CURVE, RARE, costs, rates
@@ -17,8 +16,6 @@ from .shapes import best_rate, curve, little_at_high_cost, top_within, valley_an
 from .verdicts import Finding, between, every, values
 
 _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
-#: This point takes minutes, so it shares the cell of its bar in `diversity-effect`.
-_DEAREST = Parameters(population_size=200, cost=0.9, mutation_rate=0.01)
 
 
 def _points(effort: Effort) -> list[Point]:
@@ -27,7 +24,8 @@ def _points(effort: Effort) -> list[Point]:
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
     asked = with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
-    return [as_bar(point) if point.parameters == _DEAREST else point for point in asked]
+    # The dearest point takes many minutes, so it shares the cell of its bar in `diversity-effect`.
+    return [as_bar(point) if point.parameters == DEAREST else point for point in asked]
 
 
 def _draw(table: pd.DataFrame) -> Figure:

@@ -18,6 +18,8 @@ class Budget(NamedTuple):
     #: The takeover method's least number of panels, and the most generations that all their trials may take.
     panels: int = 4
     trials: float = 1.5e8
+    #: Above 0, the long run is the only method. It ends at `widest`, or when its chains add up to so many horizons.
+    horizons: int = 0
 
 
 class Effort(StrEnum):
@@ -32,5 +34,6 @@ class Effort(StrEnum):
         if self is Effort.QUICK:
             return Budget(widest=max(budget.widest, 0.15), aim=max(budget.aim, 0.05), mutants=budget.mutants / 40)
         if self is Effort.PAPER:
-            return Budget(budget.widest / 2, budget.aim / 2, 10 * budget.mutants, 2 * budget.panels, 20 * budget.trials)
+            widest, aim, mutants, panels, trials, horizons = budget
+            return Budget(widest / 2, aim / 2, 10 * mutants, 2 * panels, 20 * trials, 10 * horizons)
         return budget

@@ -13,7 +13,8 @@ from .grids import CURVE
 from .layout import colour_of, legend_beside, letter, panels
 from .points import Answer, Point, Run, answer
 
-_PANELS = (("reactive", 200), ("memory-1", 100), ("memory-1", 200))
+#: The costs in each panel. The reactive bar at c = 0.9 comes from the long run, which has no trace.
+_COSTS = {("reactive", 200): (0.7, 0.8), ("memory-1", 100): (0.7, 0.8, 0.9), ("memory-1", 200): (0.7, 0.8, 0.9)}
 #: Below this the takeover method, which takes each takeover as sudden, gets vague.
 _SHORTEST = 10**6
 #: A bar is sized for the last horizon. Its curve is less certain where it is steep, so it may go on to more panels.
@@ -21,8 +22,8 @@ _MORE_PANELS = (16, 32, 64)
 
 
 def _points(effort: Effort) -> list[Point]:
-    costs = effort.grid((0.7,), (0.7, 0.8, 0.9))
-    return [point for panel in effort.grid(_PANELS[1:2], _PANELS) for point in search_points(effort, *panel, costs)]
+    shown = effort.grid([(("memory-1", 100), (0.7,))], list(_COSTS.items()))
+    return [point for panel, costs in shown for point in search_points(effort, *panel, costs)]
 
 
 def _table(asked: list[Point], run: Run) -> pd.DataFrame:
@@ -54,7 +55,7 @@ def _drawn_trace(found: Answer) -> list[list[float]]:
 
 
 def _draw(table: pd.DataFrame) -> Figure:
-    shown = [(space, size) for space, size in _PANELS if len(select(table, strategy_space=space, population_size=size))]
+    shown = [(space, size) for space, size in _COSTS if len(select(table, strategy_space=space, population_size=size))]
     figure, axes = panels(1, max(len(shown), 1), "At low benefits, cooperation depends on the horizon", width=3.9)
     for ax, (space, size) in zip(axes, shown, strict=False):
         for cost in sorted(set(table["cost"])):

@@ -52,6 +52,8 @@ class Point:
         budget, setting = self.effort.scaled(self.budget), self.parameters
         if self.abundance:
             return [self._cell(RunLength.read(self._longest_run(budget)), LONG_RUN)]
+        if budget.horizons:
+            return [self._cell(RunLength(None, budget.widest, budget.horizons * self.horizon), LONG_RUN)]
         if needs_replicates(setting):
             return [self._replicates(budget)] if self.effort is Effort.PAPER else []
         if self.effort is Effort.QUICK:
@@ -70,7 +72,7 @@ class Point:
             return []
         budget = self.effort.scaled(self.budget)
         longer = budget._replace(aim=budget.widest, mutants=_OVERTIME * budget.mutants)
-        return [self._long_run(longer)] if best.result.half_width > budget.widest else []
+        return [self._long_run(longer)] if best.result.half_width > budget.widest and not budget.horizons else []
 
     def is_settled_by(self, cell: Cell, result: CellResult) -> bool:
         if self.budget is None or cell.question != LONG_RUN:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from reciprocity.batch import work
+from reciprocity.batch.paper.best_rate import DEAREST
 from reciprocity.batch.paper.caption import caption
 from reciprocity.batch.paper.catalogue import FIGURES
 from reciprocity.batch.paper.declaration import tabulate
@@ -71,6 +72,15 @@ def test_an_estimate_is_drawn_with_markers_even_if_it_needed_no_generations(meth
 @pytest.mark.parametrize("name", ["characteristic-curve", "memory-1", "phenotypic"])
 def test_a_close_call_names_a_point_of_its_figure(name):
     assert [point.budget for point in FIGURES[name].points(Effort.STANDARD)].count(CLOSE_CALL) == 1
+
+
+@pytest.mark.parametrize(("reach", "is_settled"), [(0.049, True), (0.06, False)])
+def test_the_dearest_bar_is_one_long_run_of_many_horizons(reach, is_settled):
+    (point,) = (p for p in FIGURES["characteristic-curve"].points(Effort.STANDARD) if p.parameters == DEAREST)
+    ran = []
+    table = tabulate([point], lambda cells: ran.extend(cells) or [around(0.4, reach, mixed=True)])
+    assert list(table.iloc[0][["method", "horizon", "converged"]]) == ["long run", 10**9, is_settled]
+    assert [(cell.length.precision, cell.length.max_generations) for cell in ran] == [(0.05, 12 * 10**9)]
 
 
 def test_the_cliff_is_left_out_but_for_the_papers_effort():

@@ -60,7 +60,7 @@ def test_the_horizon_figure_follows_each_bar_back_in_time():
     table = table_of("horizon", lambda setting: 1.5 - setting.cost)
     assert set(table["mutation_rate"]) == {0.01}
     axes = FIGURES["horizon"].draw(table).axes
-    assert [len(ax.lines) for ax in axes] == [3, 3, 3]
+    assert [len(ax.lines) for ax in axes] == [2, 3, 3]
     np.testing.assert_allclose(axes[0].lines[0].get_xydata(), [[1e6, 0.5], [1e8, 0.7], [1e9, 0.8]])
 
 
