@@ -150,17 +150,23 @@ class _Ledger:
         long_jobs = [job for job in self._under_way if job.progress[1]]
         done = self._work_done + sum(map(_work_done_in, long_jobs))
         spent, done_now = time.monotonic() - self._started, done - self._work_restored
-        left = spent * max(self._work - done, 0) / done_now if done_now > 1e-9 * self._work else None
+        # Nothing tells how long the last cells will take to reach their precision.
+        can_judge = len(self._over) + sum(map(_is_open_ended, long_jobs)) < len(self._by_name) or not long_jobs
+        left = spent * max(self._work - done, 0) / done_now if can_judge and done_now > 1e-9 * self._work else None
         generations = (sum(job.progress[end] for job in long_jobs) for end in (0, 1))
         counts = len(self._over), len(self._by_name), self._reused, self._failed
         self._progress(SweepStatus(*counts, left, len(long_jobs), *generations))
 
 
+def _is_open_ended(job: Job) -> bool:
+    length = job.cell.length
+    return length is None or (length.generations is None and length.precision is not None)
+
+
 def _work_done_in(job: Job) -> float:
     """Only a cell of fixed length knows how much of it is done."""
-    (done, planned), length = job.progress, job.cell.length
-    is_fixed = length is not None and (length.generations is not None or length.precision is None)
-    return job.cell.rough_work * done / planned if is_fixed and planned else 0
+    done, planned = job.progress
+    return job.cell.rough_work * done / planned if planned and not _is_open_ended(job) else 0
 
 
 def finished_records(store: Store, records: Sequence[Record]) -> dict[str, Record]:

@@ -140,6 +140,13 @@ def test_a_long_cell_shows_its_progress(inline):
     assert "of 3e+05 generations, about" in str(during[0]) and str(seen[-1]) == "1 of 1 cells"
 
 
+def test_no_time_is_promised_for_a_last_cell_that_runs_until_it_is_precise(inline):
+    seen = []
+    run_cells(grid_cells(GRID | {"cost": [0.5, 0.6]}, **REQUESTS[1]), seed=1, executor=inline, progress=seen.append)
+    last = [status for status in seen if status.under_way and status.done == 1]
+    assert last and {status.seconds_left for status in last} == {None}
+
+
 def test_one_cells_replicates_run_side_by_side(quick, simulated, monkeypatch):
     monkeypatch.setattr(scheduler, "TURN_SECONDS", 1e9)
     meeting, work_on = threading.Barrier(3, timeout=60), turns.work_on
