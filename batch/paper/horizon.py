@@ -13,8 +13,8 @@ from .grids import CURVE
 from .layout import colour_of, legend_beside, letter, panels
 from .points import Answer, Point, Run, answer
 
-#: The costs in each panel. The reactive bar at c = 0.9 comes from the long run, which has no trace.
-_COSTS = {("reactive", 200): (0.7, 0.8), ("memory-1", 100): (0.7, 0.8, 0.9), ("memory-1", 200): (0.7, 0.8, 0.9)}
+#: The costs in each panel. At higher costs the takeover method can't give a narrow curve for reactive strategies.
+_COSTS = {("reactive", 200): (0.7,), ("memory-1", 100): (0.7, 0.8, 0.9), ("memory-1", 200): (0.7, 0.8, 0.9)}
 #: Below this the takeover method, which takes each takeover as sudden, gets vague.
 _SHORTEST = 10**6
 #: A bar is sized for the last horizon. Its curve is less certain where it is steep, so it may go on to more panels.
@@ -29,10 +29,11 @@ def _points(effort: Effort) -> list[Point]:
 def _table(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return a row for the top of each hump at each horizon."""
     best = tops(asked, tabulate(asked, run))
-    answers = answer(best, run)
+    latest = answers = answer(best, run)
     for panel_count in _MORE_PANELS:
-        best = [_narrowed(point, found, panel_count) for point, found in zip(best, answers, strict=True)]
-        answers = answer(best, run)
+        best = [_narrowed(point, found, panel_count) for point, found in zip(best, latest, strict=True)]
+        latest = answer(best, run)
+        answers = [min(pair, key=_reach) for pair in zip(answers, latest, strict=True)]
     table = table_of(best, answers)
     rows = [
         row | {"horizon": int(horizon), "cooperation": cooperation, "low": low, "high": high}
@@ -43,11 +44,14 @@ def _table(asked: list[Point], run: Run) -> pd.DataFrame:
 
 
 def _narrowed(point: Point, found: Answer, panel_count: int) -> Point:
-    """Return the point with this many panels, unless its curve is narrow enough at every horizon."""
-    reach = max((max(mean - low, high - mean) for _, mean, low, high in _drawn_trace(found)), default=0)
-    if point.budget is None or reach <= point.effort.scaled(CURVE).widest:
+    """Return the point with this many panels, unless its curve is narrow enough or the method has given up on it."""
+    if point.budget is None or not found.result.converged or _reach(found) <= point.effort.scaled(CURVE).widest:
         return point
     return replace(point, budget=point.budget._replace(panels=panel_count))
+
+
+def _reach(found: Answer) -> float:
+    return max((max(mean - low, high - mean) for _, mean, low, high in _drawn_trace(found)), default=0)
 
 
 def _drawn_trace(found: Answer) -> list[list[float]]:

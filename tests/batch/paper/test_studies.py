@@ -60,7 +60,7 @@ def test_the_horizon_figure_follows_each_bar_back_in_time():
     table = table_of("horizon", lambda setting: 1.5 - setting.cost)
     assert set(table["mutation_rate"]) == {0.01}
     axes = FIGURES["horizon"].draw(table).axes
-    assert [len(ax.lines) for ax in axes] == [2, 3, 3]
+    assert [len(ax.lines) for ax in axes] == [1, 3, 3]
     np.testing.assert_allclose(axes[0].lines[0].get_xydata(), [[1e6, 0.5], [1e8, 0.7], [1e9, 0.8]])
 
 
@@ -77,3 +77,19 @@ def test_a_curve_against_the_horizon_takes_more_panels_until_all_of_it_is_narrow
     table = figure.table(figure.points(Effort.STANDARD), lambda cells: list(map(result, cells)))
     assert set(table.query("cost == 0.8")["generations"]) == {panels}
     assert set(table.query("cost == 0.7")["generations"]) == {6}
+
+
+def test_a_curve_keeps_its_narrowest_answer_where_the_method_gives_up():
+    counts = set()
+
+    def result(cell):
+        count = cell.length.replicates or 1
+        counts.add(count)
+        reach = 0.5 if count >= 32 else 0.5 / math.sqrt(count)
+        height = 0.5 - 0.1 * (cell.parameters.mutation_rate != 0.01)
+        trace = [[10**7, 0.5, 0.5 - reach, 0.5]]
+        return CellResult(height, height, height, converged=count < 32, mixed=True, generations=count, trace=trace)
+
+    figure = FIGURES["horizon"]
+    table = figure.table(figure.points(Effort.STANDARD), lambda cells: list(map(result, cells)))
+    assert set(table["generations"]) == {16} and max(counts) == 32
