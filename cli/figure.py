@@ -13,7 +13,7 @@ from .sweeping import CELLS_FAILED, Scheduler, Workers, cluster, progress_bar
 if TYPE_CHECKING:
     from ..batch.paper.studio import ClaimRow
 
-_EFFORT = "quick (minutes), standard (two hours on two cores) or paper (for a cluster).  [default: quick]"
+_EFFORT = "quick (minutes), standard (hours on two cores) or paper (for a cluster).  [default: quick]"
 _WIDTH, _MARGIN = 120, 17
 
 
