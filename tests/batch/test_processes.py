@@ -28,12 +28,16 @@ seed = 1
 LONG = {"population_size": 10, "mutation_rate": 0.5}, {"horizon": 800_000, "replicates": 2}
 #: Kills itself as soon as both of the cell's replicates are under way.
 KILLED = f"""
+from types import SimpleNamespace
+
 import psutil
 from reciprocity.batch import checkpoints, scheduler
 from reciprocity.batch.grid import grid_cells
 from reciprocity.batch.runner import run_cells
 
 scheduler.TURN_SECONDS = checkpoints.SECONDS_BETWEEN_WRITES = 0
+# A slow write puts off the next, perhaps until the cell is over. On a stopped clock every turn is written.
+checkpoints.time = SimpleNamespace(monotonic=lambda: 0)
 save = checkpoints.Checkpoints.save
 
 def save_and_die(self, record, job):
