@@ -12,12 +12,15 @@ from dataclasses import dataclass, fields, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+import networkx
+import numpy as np
 import typer
 
 from reciprocity import agents
-from reciprocity.agents import FiniteSpace, Game, MemoryOne, Strategy, StrategySpace
+from reciprocity.agents import FiniteSpace, Game, MemoryOne, Player, Strategy, StrategySpace
+from reciprocity.batch import sweep
 from reciprocity.cli.app import app
-from reciprocity.model import ReciprocityModel, exact, simulate
+from reciprocity.model import Network, ReciprocityModel, UpdateRule, exact, simulate
 
 PACKAGES = ("agents", "model", "model.exact", "batch", "plots", "server")
 MODELS = f"models-mesa-{'.'.join(version('mesa').split('.')[:2])}.pickle"
@@ -43,6 +46,20 @@ class NearCorners(StrategySpace):
         return rng.beta(0.1, 0.1, size=(count, 4))
 
 
+class Saver(Player):
+    savings = 0.0
+
+    def step(self):
+        self.savings += self.payoff
+
+
+class Voter(UpdateRule):
+    def revise(self, population, rng):
+        players = np.arange(population.size)
+        return players, population.random_neighbours(players, rng)
+
+
+#: A release has recorded the first so many of each list in this file. Add new entries at the end.
 SETTINGS = [
     {},
     {"cost": 0.1 + 0.2, "benefit": 2, "population_size": 12},
@@ -56,6 +73,29 @@ SETTINGS = [
     {"strategy_space": NearCorners()},
     {"strategy_space": FiniteSpace([Merciful(0.25), "alld"])},
 ]
+LATER_SETTINGS = [
+    {"strategy_space": "2*reactive + memory-1 + {alld, tft}", "complexity_cost": 0.01},
+    {"strategy_space": "automata-2", "update_rule": "death-birth", "network": "lattice"},
+    {"strategy_space": "ctft, alld, Automaton([1, 0], [(0, 1), (1, 1)])", "continuation": 0.5},
+    {"network": networkx.petersen_graph(), "update_rule": Voter},
+    {"update_rule": "rare-mutation", "mutation_rate": 0.1},
+]
+THREE = {"strategy_space": "alld, gtft(0.1), allc", "population_size": 10}
+#: The grid and the options that made each of a release's sweep folders, with the seed 7.
+SWEEPS = {
+    "long-run": (THREE | {"cost": [0.3, 0.5], "mutation_rate": 0.1}, {"precision": 0.05}),
+    "unconverged": (THREE | {"mutation_rate": 1e-4}, {"precision": 0.001, "max_generations": 20_000}),
+    "exact": (THREE | {"update_rule": ["moran", "rare-mutation"]}, {"exact": True}),
+    "horizon": (THREE | {"initial": ["alld", "allc"]}, {"horizon": 100, "warm_up": 10, "replicates": 4}),
+    "takeovers": (THREE | {"mutation_rate": 1e-3}, {"method": "takeovers", "precision": 0.1}),
+    "abundance": ({"population_size": 10}, {"generations": 1000, "abundance": True}),
+    "networks": ({"network": ["ring", "lattice"], "population_size": 9}, {"generations": 1000}),
+    "mixed": ({"strategy_space": "reactive + {wsls}", "complexity_cost": 0.01}, {"generations": 1000}),
+    "rare": ({"update_rule": "rare-mutation", "mutation_rate": [0.01, 0.1]}, {"generations": 1000}),
+    "classes": ({"strategy_space": [Merciful, NearCorners()], "population_size": 6}, {"generations": 200}),
+    "rule": (THREE | {"update_rule": Voter}, {"generations": 200}),
+    "players": (THREE | {"player_class": Saver}, {"horizon": 5, "replicates": 2}),
+}
 
 
 def public_names():
@@ -110,6 +150,7 @@ def keys_and_seeds():
     cells = [Cell(Parameters(**setting), RunLength.read(precision=0.05)) for setting in SETTINGS]
     cells.append(Cell(Parameters(), RunLength.read(generations=1000), replicate=2, abundance=True))
     cells.append(Cell(Parameters(strategy_space="alld, tft", update_rule="moran"), None))
+    cells += [Cell(Parameters(**setting), RunLength.read(precision=0.05)) for setting in LATER_SETTINGS]
     names = [record.name for record in records_for(cells)]
     return [
         [key, name, str(cell_seed(7, cell))] for key, name, cell in zip(cell_keys(cells), names, cells, strict=True)
@@ -123,6 +164,10 @@ def values():
         agents.Counting(1, 0.7, 0.4),
         Game(3, 0, 5, 1),
         FiniteSpace("2*alld, gtft(0.1), wsls"),
+        agents.CTFT,
+        agents.MixedSpace("2*reactive + memory-1 + {alld, tft}"),
+        Network(networkx.petersen_graph()),
+        Merciful(0.25),
     ]
 
 
@@ -134,6 +179,13 @@ def results():
         simulate(**short),
         simulate(strategy_space="alld, wsls", game="3,0,5,1", **short),
         simulate(strategy_space="memory-1", mutants="local(0.1)", continuation=0.9, **short),
+        agents.examine("ctft", error_rate=0.01, strategy_space="alld, allc"),
+        exact.stationary(strategy_space="pure-memory-1", update_rule="rare-mutation", error_rate=0.01),
+        simulate(**THREE, horizon=20, initial="alld", replicates=4, rng=1),
+        simulate(**THREE, mutation_rate=1e-3, method="takeovers", precision=0.1, rng=1),
+        simulate(**THREE, player_class=Saver, horizon=3, replicates=2, rng=1),
+        simulate(strategy_space="reactive + automata-2", network="ring", **short),
+        simulate(strategy_space=Merciful, update_rule=Voter, **short),
     ]
 
 
@@ -142,7 +194,15 @@ def models():
         ReciprocityModel(population_size=5, mutation_rate=0.3, engine="numpy", warm_up=1, rng=1),
         ReciprocityModel(population_size=5, strategy_space="alld, tft", update_rule="moran", rng=1),
         ReciprocityModel(population_size=5, strategy_space="memory-1", generations_per_step=10, rng=1),
+        ReciprocityModel(population_size=9, network="lattice", generations_per_step=10, record_takeovers=True, rng=1),
+        ReciprocityModel(network=networkx.petersen_graph(), update_rule=Voter, player_class=Saver, rng=1),
+        ReciprocityModel(population_size=5, strategy_space="reactive + automata-2", complexity_cost=0.01, rng=1),
+        ReciprocityModel(population_size=5, strategy_space=Merciful, update_rule="rare-mutation", rng=1),
+        ReciprocityModel(**THREE, initial="alld", generations_per_step=50, record_takeovers=True, rng=1),
     ]
+    made[3].grid[0, 0].properties["name"] = "corner"
+    made[5].agents[0].phenotypic_noise = 0.25
+    made[7].lineage = made[7].follow(made[7].agents[:3])
     for model in made:
         model.step()
         model.step()
@@ -155,7 +215,16 @@ def summary(thing):
         names = "generation cooperation mean_cooperation mean_payoff engine warm_up update_rule mutants cost"
         players = [[p.unique_id, repr(p.strategy), p.payoff, p.cooperation] for p in thing.agents]
         rows = thing.datacollector.get_model_vars_dataframe().cooperation.tolist()
-        return {name: getattr(thing, name) for name in names.split()} | {"players": players, "rows": rows}
+        more = {
+            "noise": [p.phenotypic_noise for p in thing.agents],
+            "savings": [getattr(p, "savings", None) for p in thing.agents],
+            "cells": thing.grid and [[str(p.cell.coordinate), p.cell.properties.get("name")] for p in thing.agents],
+            "takeovers": thing.takeovers.astype(str).to_numpy().tolist() if thing.record_takeovers else None,
+            "lineage": [
+                getattr(getattr(thing, "lineage", None), name, None) for name in ("count", "peak", "extinction")
+            ],
+        }
+        return {name: getattr(thing, name) for name in names.split()} | {"players": players, "rows": rows} | more
     sample = {"strategies": [repr(strategy) for strategy in thing.strategies[:20]]} if hasattr(thing, "r_hat") else {}
     return json.loads(json.dumps(thing.as_dict() | sample).replace("NaN", "null"))
 
@@ -171,7 +240,11 @@ def record(folder):
         write("cells.json", keys_and_seeds())
         (folder / "values.pickle").write_bytes(pickle.dumps(values()))
         (folder / "results.pickle").write_bytes(pickle.dumps((results(), [summary(result) for result in results()])))
+        for name, (grid, options) in SWEEPS.items():
+            sweep(grid, **options, out=folder / "sweeps" / name, rng=7, workers=1, progress=False)
 
 
 if __name__ == "__main__":
-    record(Path(sys.argv[1]))
+    import released  # so that pickles name this module, and not __main__
+
+    released.record(Path(sys.argv[1]))

@@ -2,10 +2,15 @@
 
 import json
 import pickle
+import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import released
+from pandas.testing import assert_frame_equal
+
+from reciprocity.batch import load, sweep
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -61,12 +66,13 @@ def test_every_command_has_the_flags_that_it_had(release):
 
 @each_release
 def test_cells_keep_their_keys_and_seeds(release):
-    assert released.keys_and_seeds() == read(release / "cells.json")
+    then = read(release / "cells.json")
+    assert released.keys_and_seeds()[: len(then)] == then
 
 
 @each_release
 def test_pickled_strategies_games_and_sets_are_the_same_values(release):
-    for old, new in zip(read(release / "values.pickle"), released.values(), strict=True):
+    for old, new in zip(read(release / "values.pickle"), released.values(), strict=False):
         assert (old, hash(old), str(old)) == (new, hash(new), str(new))
 
 
@@ -87,3 +93,15 @@ def test_pickled_models_open_whole_and_go_on(release):
         model.cost = 0.25
         model.step()
         assert model.generation == summary["generation"] + model.generations_per_step
+
+
+@pytest.mark.parametrize("stored", sorted(Path(__file__).parent.glob("*/sweeps/*")), ids=lambda folder: folder.name)
+def test_sweep_folders_open_whole_and_their_cells_are_not_run_again(stored, tmp_path):
+    then = pd.read_csv(stored / "results.csv")
+    assert_frame_equal(load(stored)[then.columns], then, rtol=1e-14, atol=1e-15, check_dtype=False)
+    folder, (grid, options) = shutil.copytree(stored, tmp_path / "copy"), released.SWEEPS[stored.name]
+    table = sweep(grid, **options, out=folder, rng=7, workers=1, progress=False)
+    assert table.cooperation.tolist() == load(stored).cooperation.tolist()
+    assert [file.read_bytes() for file in sorted(folder.glob("cells/*"))] == [
+        file.read_bytes() for file in sorted(stored.glob("cells/*"))
+    ]
