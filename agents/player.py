@@ -10,8 +10,8 @@ from mesa.discrete_space.cell_agent import HasCell
 
 from ..support.errors import InputError, InputValueError, warn
 from ..support.text import read_probability
-from .parsing import parse_strategy
-from .strategy import Strategy
+from .notation.parsing import parse_strategy
+from .strategies.strategy import Strategy
 
 
 class Traits(NamedTuple):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ..agents.gene_pool import GenePool
-from ..model.engines.interface import check_length
+from ..agents.spaces.gene_pool import GenePool
+from ..model.engines.engine import check_length
 from ..model.estimates.measurement import Measurement
 from ..model.estimates.methods import measurement
 from ..model.estimates.question import DIRECT, Question

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..agents.mixed_space import MixedSpace
-from ..agents.spaces import Cube
+from ..agents.spaces.mixed import MixedSpace
+from ..agents.spaces.space import Cube
 from ..model.engines.loops import steps_by_counts
 from ..model.estimates.run_length import RunLength
 from ..model.parameters import Parameters

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.strategy import Strategy, attributes_of
+from ..agents.strategies.strategy import Strategy, attributes_of
 from .user_code import is_installed, is_library
 
 

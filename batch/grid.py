@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.spaces import FiniteSpace
+from ..agents.spaces.space import FiniteSpace
 from ..model.estimates.question import Question, read_model
 from ..model.estimates.run_length import RunLength
 from ..model.parameters import SPECS

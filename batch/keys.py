@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.gene_pool import GenePool
-from ..agents.named import without_later_names
+from ..agents.spaces.gene_pool import GenePool
+from ..agents.strategies.named import without_later_names
 from ..model.parameters import SPECS
 from .cells import Cell
 from .fingerprints import fingerprint, without_addresses

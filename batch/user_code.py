@@ -13,8 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from ..agents.mixed_space import MixedSpace
-from ..agents.spaces import FiniteSpace
+from ..agents.spaces.mixed import MixedSpace
+from ..agents.spaces.space import FiniteSpace
 from ..model.initial import Initial
 
 _LIBRARIES = (__name__.partition(".")[0], "mesa", "numpy", "pandas", "networkx")

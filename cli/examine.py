@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..agents.orders import ORDERS, OUR_ORDER
+from ..agents.strategies.orders import ORDERS, OUR_ORDER
 from .options import Json, Plugins, load_plugins, parameter_flags, text_option
 
 _PLAY = ("cost", "benefit", "game", "continuation")
@@ -25,7 +25,7 @@ def examine(
     json: Json = False,
 ) -> None:
     """Say whether a strategy is an equilibrium, a partner or a rival, and how many mutants it resists."""
-    from ..agents import referee
+    from ..agents.referee import judging
     from ..model.parameters import Parameters
     from .output import compilation_notice, print_result
 
@@ -33,4 +33,4 @@ def examine(
     play = Parameters(**{name: parameters.pop(name) for name in _PLAY if name in parameters})
     setting: dict[str, Any] = {"error_rate": error_rate, "continuation": play.continuation, **parameters}
     with compilation_notice():
-        print_result(referee.examine(strategy, play.played_game, order=order, **setting), json)
+        print_result(judging.examine(strategy, play.played_game, order=order, **setting), json)

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.gene_pool import GenePool
-from ..agents.parsing import matrix_rows, parse_strategy
-from ..agents.spaces import FiniteSpace
-from ..agents.spellings import as_listed_in
-from ..agents.strategy import Strategy, is_built_in, sameness
+from ..agents.notation.parsing import matrix_rows, parse_strategy
+from ..agents.spaces.gene_pool import GenePool
+from ..agents.spaces.space import FiniteSpace
+from ..agents.spaces.spellings import as_listed_in
+from ..agents.strategies.strategy import Strategy, is_built_in, sameness
 from ..support.errors import InputError, InputValueError, warn
 from ..support.text import name_key, read_whole_number, split_outside_brackets, tidy, unwrap
-from .engines.interface import Roster
+from .engines.engine import Roster
 from .parameters import Parameters
 
 _COUNT = r"(?P<count>[-+]?\d[\d.,_]*(?:[eE]\d+)?%?)"

@@ -13,7 +13,7 @@ from mesa.discrete_space import DiscreteSpace
 
 from ..agents.play.matches import round_robin
 from ..agents.player import Player
-from ..agents.strategy import sameness
+from ..agents.strategies.strategy import sameness
 from ..support.arrays import Floats
 from ..support.errors import InputTypeError, InputValueError
 from ..support.memory import check_memory_for
@@ -21,7 +21,7 @@ from ..support.plugins import read_subclass
 from ..support.seeds import Seed, read_seed
 from ..support.text import read_choice, read_whole_number
 from .engines.choice import ENGINE_NAMES
-from .engines.interface import check_length
+from .engines.engine import check_length
 from .initial import InitialValue, read_initial
 from .mesa_parts.base import MendedModel, collector_undo, is_empty_scenario, replaceable_property
 from .mesa_parts.evolution import Evolution

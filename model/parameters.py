@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from ..agents.game import Game, read_benefit, read_cost, read_game
-from ..agents.gene_pool import GenePool
-from ..agents.space_parsing import SpaceValue, read_space, space_of, space_text
-from ..agents.spaces import NAMED_SPACES, FiniteSpace, Space
-from ..agents.strategy import Strategy
+from ..agents.games.game import Game, read_benefit, read_cost, read_game
+from ..agents.notation.space_parsing import SpaceValue, read_space, space_of, space_text
+from ..agents.spaces.gene_pool import GenePool
+from ..agents.spaces.space import NAMED_SPACES, FiniteSpace, Space
+from ..agents.strategies.strategy import Strategy
 from ..support.errors import InputTypeError, InputValueError, warn
 from ..support.text import read_number, read_probability, read_whole_number, suggestion
 from .process.mutation import MUTANTS, Mutation, read_mutation

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
-from ..agents.strategy import Strategy
+from ..agents.strategies.strategy import Strategy
 from ..support.errors import InputValueError
 from .colours import BLACK, CATEGORIES
 from .labels import label_of, labels_of

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..agents.parsing import parse_strategy
-from ..agents.space_parsing import read_space, space_of
-from ..agents.spaces import FiniteSpace
-from ..agents.spellings import spellings
-from ..agents.strategy import Strategy
+from ..agents.notation.parsing import parse_strategy
+from ..agents.notation.space_parsing import read_space, space_of
+from ..agents.spaces.space import FiniteSpace
+from ..agents.spaces.spellings import spellings
+from ..agents.strategies.strategy import Strategy
 from ..support.errors import InputError, InputValueError
 from ..support.text import name_key, suggestion
 from .labels import labels_of

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..agents.strategy import Strategy
+from ..agents.strategies.strategy import Strategy
 from ..model.parameters import SPECS
 from ..support.errors import InputValueError
 from .colours import BLACK, BLUE, CATEGORIES

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.named import LATER_NAMED, NAMED
-from ..agents.parsing import strategy_names
-from ..agents.spaces import SPACE_CLASSES
-from ..agents.strategy import Strategy, is_ours
+from ..agents.notation.parsing import strategy_names
+from ..agents.spaces.space import SPACE_CLASSES
+from ..agents.strategies.named import LATER_NAMED, NAMED
+from ..agents.strategies.strategy import Strategy, is_ours
 from ..model.parameters import SPECS
 from ..model.process.rules import RULE_CLASSES
 from ..support.errors import InputError

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..agents.strategy import Strategy
+from ..agents.strategies.strategy import Strategy
 from ..model.exact import log_fixation_probability
 from ..model.mesa_model import ReciprocityModel
 from ..model.mesa_parts.lineages import Lineage

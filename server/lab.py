@@ -4,7 +4,7 @@ import time
 
 import mesa
 
-from ..agents.parsing import parse_strategy
+from ..agents.notation.parsing import parse_strategy
 from ..model.mesa_model import ReciprocityModel
 from ..model.parameters import SPECS
 from ..support.text import read_whole_number

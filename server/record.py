@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.automata import StatefulStrategy
-from ..agents.kinds import Reactive
-from ..agents.strategy import Strategy
+from ..agents.strategies.automata import StatefulStrategy
+from ..agents.strategies.kinds import Reactive
+from ..agents.strategies.strategy import Strategy
 from ..model.mesa_model import ReciprocityModel
 from ..model.parameters import SPECS, Parameters
 from .history import History, Row

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..agents.parsing import strategy_names
+from ..agents.notation.parsing import strategy_names
 from ..model.initial import read_initial
 from ..model.parameters import SPECS, Parameters
 from ..model.process.named_networks import NetworkValue, read_named_network

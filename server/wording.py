@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from ..agents.automata import StatefulStrategy, machine_of
-from ..agents.named import LATER_NAMED, NAMED, name_of
-from ..agents.strategy import MAX_MEMORY, Strategy, is_built_in, lifted_table
+from ..agents.strategies.automata import StatefulStrategy, machine_of
+from ..agents.strategies.named import LATER_NAMED, NAMED, name_of
+from ..agents.strategies.strategy import MAX_MEMORY, Strategy, is_built_in, lifted_table
 from ..model.parameters import SPECS
 from ..support.arrays import Floats
 from ..support.printing import with_short_numbers

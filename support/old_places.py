@@ -6,13 +6,16 @@ from types import ModuleType
 from typing import Any
 
 
-def keep_old_place(old: str, new: str) -> None:
-    """Let the module name `old` lead to the classes of `new`, which is imported only when one is asked for."""
+def keep_old_places(package: str, places: dict[str, str]) -> None:
+    """Let each old module of `package` lead to the classes of its new one, which is imported only on demand."""
+    for old, new in places.items():
 
-    def forward(name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(importlib.import_module(new), name)
+        def forward(name: str, new: str = new) -> Any:
+            if name.startswith("__"):
+                raise AttributeError(name)
+            return getattr(importlib.import_module(f"{package}.{new}"), name)
 
-    sys.modules[old] = ModuleType(old)
-    vars(sys.modules[old])["__getattr__"] = forward
+        module = f"{package}.{old}"
+        if new.startswith(f"{old}."):  # the module has become a folder
+            importlib.import_module(module)
+        vars(sys.modules.setdefault(module, ModuleType(module)))["__getattr__"] = forward

@@ -7,12 +7,12 @@ import numpy as np
 from ...support.arrays import Floats, aligned
 from ...support.compiled.lanes import whole_vectors
 from ...support.memory import check_memory_for
-from ..game import Game
-from ..rows import RowFormat
-from ..strategy import lifting
+from ..games.game import Game
+from ..strategies.strategy import lifting
 from .histories import new_history_solver
 from .pairs import Extras, Noise, Rules, play_all, prepare_all
 from .profiles import FIRST_ENTRY, NOISE
+from .rows import RowFormat
 from .state_pairs import new_automaton_solver
 
 _NODES_PER_SIDE = 32

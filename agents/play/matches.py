@@ -7,11 +7,11 @@ import numpy as np
 
 from ...support.arrays import Floats
 from ...support.text import read_number, read_probability
-from ..game import Game, played_game
-from ..parsing import parse_strategy
-from ..rows import RowFormat
-from ..strategy import Strategy
+from ..games.game import Game, played_game
+from ..notation.parsing import parse_strategy
+from ..strategies.strategy import Strategy
 from .arena import Arena
+from .rows import RowFormat
 
 NoiseOfPair = float | tuple[float, float]
 

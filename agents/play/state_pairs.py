@@ -17,7 +17,7 @@ from ...support.arrays import Floats, Integers, aligned
 from ...support.compiled.jit import address_of, call_at, inlined, unsigned
 from ...support.compiled.lanes import LANES, lane, load, splat, store
 from ...support.compiled.wide import ZERO_EXPONENT, Wide, either, fetch, holds_wide, narrow, put, tidied, widen
-from ..automata import MAX_STATES
+from ..strategies.automata import MAX_STATES
 from .profiles import ERROR_EXPONENT, FIRST_ENTRY, Rates, Seats, by_address
 
 # The columns of a state's row. For one visit: the rounds in which the first player, the second and both cooperate,

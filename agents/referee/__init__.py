@@ -1,6 +1,1 @@
-"""`examine`, and the decision problem behind it."""
-
-from .judging import examine
-from .report import Report
-
-__all__ = ["Report", "examine"]
+"""`examine`, the decision problem behind it, and how many mutants a strategy resists."""

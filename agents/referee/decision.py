@@ -11,8 +11,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..automata import StatefulStrategy, machine_of
-from ..strategy import Strategy, lifted_table, memory_of
+from ..strategies.automata import StatefulStrategy, machine_of
+from ..strategies.strategy import Strategy, lifted_table, memory_of
 
 #: The game lasts 10 to this power times as long as anything else in it takes.
 _MARGIN = 20

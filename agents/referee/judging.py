@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from ...support.text import read_number, read_probability, read_whole_number
-from ..automata import Automaton, StatefulStrategy, machine_of
-from ..game import Game, played_game
-from ..kinds import KIND_BY_LENGTH
-from ..named import ALLC, ALLD, GTFT, NAMED
-from ..orders import OUR_ORDER
-from ..parsing import order_read, parse_strategy
+from ..games.game import Game, played_game
+from ..notation.parsing import order_read, parse_strategy
+from ..notation.space_parsing import read_space
 from ..play.arena import Arena
-from ..rows import RowFormat
-from ..space_parsing import read_space
-from ..strategy import Strategy, lifted_table, table_of
+from ..play.rows import RowFormat
+from ..strategies.automata import Automaton, StatefulStrategy, machine_of
+from ..strategies.kinds import KIND_BY_LENGTH
+from ..strategies.named import ALLC, ALLD, GTFT, NAMED
+from ..strategies.orders import OUR_ORDER
+from ..strategies.strategy import Strategy, lifted_table, table_of
 from .decision import Opponent
 from .report import Report
 

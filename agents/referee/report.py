@@ -6,13 +6,13 @@ from itertools import product
 from typing import Any
 
 from ...support.printing import Printable, Rows
-from ..automata import OUTCOMES, StatefulStrategy, machine_of
-from ..classics import PURE_CLASSICS
-from ..game import Game
-from ..orders import ORDERS, OUR_ORDER, in_our_order
-from ..resistance import Siege
-from ..space_parsing import SpaceValue, space_of, space_text
-from ..strategy import Strategy, histories, lifted_table, memory_of, table_of
+from ..games.game import Game
+from ..notation.space_parsing import SpaceValue, space_of, space_text
+from ..strategies.automata import OUTCOMES, StatefulStrategy, machine_of
+from ..strategies.classics import PURE_CLASSICS
+from ..strategies.orders import ORDERS, OUR_ORDER, in_our_order
+from ..strategies.strategy import Strategy, histories, lifted_table, memory_of, table_of
+from .resistance import Siege
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...agents.space_parsing import read_space, space_text
+from ...agents.notation.space_parsing import read_space, space_text
 from .effort import Budget, Effort
 
 #: As a `mutation_rate`, the limit u → 0.

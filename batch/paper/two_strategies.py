@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...agents.strategy import table_of
+from ...agents.strategies.strategy import table_of
 from ...model.exact import generosity_threshold
 from ...plots.colours import BLACK, BLUE, GREY, VERMILION
 from .declaration import Claim, Declaration, select, tabulate

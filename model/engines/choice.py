@@ -2,10 +2,10 @@
 
 from ...support.errors import InputValueError
 from ..parameters import Parameters
-from .compiled_engine import CompiledEngine
-from .interface import Engine, Roster
-from .network_engine import NetworkEngine
-from .numpy_engine import NumpyEngine
+from .engine import Engine, Roster
+from .networked import NetworkEngine
+from .plain import NumpyEngine
+from .well_mixed import CompiledEngine
 
 #: For each value of `engine`, the engines that it stands for, fastest first.
 ENGINES: dict[str, tuple[type[Engine], ...]] = {

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
 from ...agents.play.arena import Arena
-from ...agents.strategy import sameness
+from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ...agents.strategies.strategy import sameness
 from ...support.arrays import Integers, aligned
 from ...support.compiled.lanes import LANES, whole_vectors
 from ...support.memory import check_memory_for
 from .compiled.state import KIN, LABELS, LINEAGE, NOBODY, ORIGIN, UNDRAWN, Log, Memo, Slots, new_status
-from .interface import UNFOLLOWED, Roster
-from .mutant_supply import kin_of
+from .engine import UNFOLLOWED, Roster
+from .mutants import kin_of
 
 _LOG_ROWS = 256
 #: With more players, a random start would take over 60 MB.

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool
+from ...agents.spaces.gene_pool import GenePool
 from ...support.arrays import Floats, Integers
 from ..parameters import Parameters
 from .compiled.dice import new_dice
 from .compiled.state import Slots
 from .compiled.synchronous import new_lineup
 from .compiled.trials import PASSING, RESIDENT, Saved, Trials, new_cursor, run_trials
-from .compiled_engine import CompiledEngine
-from .interface import Roster
+from .engine import Roster
 from .loops import Loop
 from .seating import by_slot
+from .well_mixed import CompiledEngine
 
 _STEPS_PER_CALL = 2**15
 

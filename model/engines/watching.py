@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
-from ...agents.strategy import Strategy, sameness
+from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ...agents.strategies.strategy import Strategy, sameness
 from ...support.arrays import Integers
-from .interface import Residents, Watch
+from .engine import Residents, Watch
 
 
 def goal_is_met(watch: Watch, lineages: Integers) -> bool:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...agents.automata import StatefulStrategy
-from ...agents.strategy import Strategy, lifting, table_of
+from ...agents.strategies.automata import StatefulStrategy
+from ...agents.strategies.strategy import Strategy, lifting, table_of
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from .estimate import Estimate

@@ -6,9 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ...agents.mixed_space import MixedSpace
-from ...agents.spaces import WeightedList
-from ...agents.strategy import Strategy
+from ...agents.spaces.mixed import MixedSpace
+from ...agents.spaces.space import WeightedList
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
 from ...support.printing import Printable, Rows
 from ..parameters import Parameters

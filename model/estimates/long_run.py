@@ -5,9 +5,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...agents.gene_pool import Genotypes
+from ...agents.spaces.gene_pool import Genotypes
 from ...support.arrays import Floats
-from ..engines.interface import check_length
+from ..engines.engine import check_length
 from ..parameters import Parameters
 from .advice import long_run_advice
 from .diagnostics import Diagnosis, diagnose

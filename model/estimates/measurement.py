@@ -14,7 +14,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..engines.choice import choose_engine
-from ..engines.interface import Engine, Roster
+from ..engines.engine import Engine, Roster
 from ..initial import read_initial
 from ..parameters import Parameters
 from .estimate import Estimate

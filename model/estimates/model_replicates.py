@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.gene_pool import Genotypes
-from ...agents.mixed_space import MixedSpace
+from ...agents.spaces.gene_pool import Genotypes
+from ...agents.spaces.mixed import MixedSpace
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputTypeError, InputValueError, warn
 from ...support.text import suggestion

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool
+from ...agents.spaces.gene_pool import GenePool
 from ..engines.choice import ENGINES, choose_engine
-from ..engines.interface import Roster
+from ..engines.engine import Roster
 from ..engines.loops import steps_by_counts
 from ..initial import Initial
 from ..parameters import Parameters

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ... import agents
-from ...agents.gene_pool import Genotypes
-from ...agents.strategy import STRATEGY_CLASSES, Strategy, attributes_of, is_built_in
+from ...agents.spaces.gene_pool import Genotypes
+from ...agents.strategies.strategy import STRATEGY_CLASSES, Strategy, attributes_of, is_built_in
 from ...support.text import name_key
-from ..engines.interface import Roster
+from ..engines.engine import Roster
 from .measurement import Strand
 
 #: Raise it whenever a method's data, its schedule or its use of the seed changes.

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.gene_pool import Genotypes
-from ...agents.strategy import Strategy
+from ...agents.spaces.gene_pool import Genotypes
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
-from ..engines.interface import check_length
+from ..engines.engine import check_length
 from ..parameters import Parameters
 from .advice import horizon_advice
 from .bounded_mean import mean_and_interval

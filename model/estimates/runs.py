@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
+from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...support.arrays import Floats
-from ..engines.interface import Engine, Roster
+from ..engines.engine import Engine, Roster
 from ..parameters import Parameters
 
 #: The columns of a run's sums. The last are the shares of a finite set's entries.

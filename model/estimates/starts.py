@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
-from ..engines.interface import Roster, arena_for
+from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ..engines.engine import Roster, arena_for
 from ..initial import Initial
 from ..parameters import Parameters
 from ..process.selection import fixation_barrier

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
+from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...support.arrays import Floats
 from ..parameters import Parameters
 from ..process.mutation import UShaped

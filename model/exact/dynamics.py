@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 from scipy.special import softmax
 
-from ...agents.parsing import parse_strategy
-from ...agents.spaces import FiniteSpace
+from ...agents.notation.parsing import parse_strategy
+from ...agents.spaces.space import FiniteSpace
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from ...support.text import read_choice, read_number, read_probability

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ...agents.game import read_benefit, read_cost
-from ...agents.parsing import parse_strategy
-from ...agents.resistance import Siege
-from ...agents.strategy import Strategy
+from ...agents.games.game import read_benefit, read_cost
+from ...agents.notation.parsing import parse_strategy
+from ...agents.referee.resistance import Siege
+from ...agents.strategies.strategy import Strategy
 from ..process.selection import fixation_barrier
 from .limits import check_uniform_mutants
 from .matrices import pair_values

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...agents.automata import Automaton, StatefulStrategy, machine_of
-from ...agents.kinds import BUILT_IN_KINDS, KIND_BY_LENGTH, Reactive, Tabular
-from ...agents.parsing import parse_strategy
-from ...agents.strategy import Strategy, table_of
+from ...agents.notation.parsing import parse_strategy
+from ...agents.strategies.automata import Automaton, StatefulStrategy, machine_of
+from ...agents.strategies.kinds import BUILT_IN_KINDS, KIND_BY_LENGTH, Reactive, Tabular
+from ...agents.strategies.strategy import Strategy, table_of
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from ..parameters import Parameters

@@ -2,9 +2,9 @@
 
 import math
 
-from ...agents.checks import trait_of
-from ...agents.space_parsing import space_text
-from ...agents.spaces import MAX_FINITE_SET, AutomatonSpace, Cube, FiniteSpace
+from ...agents.notation.space_parsing import space_text
+from ...agents.spaces.space import MAX_FINITE_SET, AutomatonSpace, Cube, FiniteSpace
+from ...agents.strategies.checks import trait_of
 from ...support.errors import InputValueError
 from ..parameters import Parameters
 from ..process.mutation import Uniform

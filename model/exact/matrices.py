@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...agents.play.matches import round_robin
-from ...agents.spaces import FiniteSpace
-from ...agents.strategy import Strategy
+from ...agents.spaces.space import FiniteSpace
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
 from ..parameters import Parameters
 from .chains import log_invasions

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
-from ...agents.strategy import Strategy
+from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Integers
-from ..engines.interface import Census, Roster
+from ..engines.engine import Census, Roster
 from .snapshot import Numbering, Snapshot
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from mesa import Model
 
-from ...agents.checks import check_strategy
 from ...agents.player import Player
+from ...agents.strategies.checks import check_strategy
 from ...support.errors import InputError, InputValueError
 from ..engines.choice import choose_engine
-from ..engines.interface import Roster, Totals, Watch
+from ..engines.engine import Roster, Totals, Watch
 from ..initial import check_mixture
 from ..parameters import Parameters
 from .grid import Nodes

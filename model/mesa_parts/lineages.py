@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...agents.player import Player
-from ...agents.strategy import Strategy
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Integers
 from .snapshot import Snapshot
 

@@ -7,7 +7,7 @@ from typing import Any
 import mesa
 
 from ...agents.player import Player
-from ...agents.strategy import Strategy
+from ...agents.strategies.strategy import Strategy
 from ...support.errors import InputTypeError
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from mesa.discrete_space import Cell
 
 from ...agents.player import Outcome, Player, Traits
-from ...agents.strategy import Strategy, sameness
-from ..engines.interface import UNFOLLOWED
+from ...agents.strategies.strategy import Strategy, sameness
+from ..engines.engine import UNFOLLOWED
 from .grid import Nodes
 from .snapshot import Numbering, Snapshot
 

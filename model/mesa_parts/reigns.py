@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...agents.gene_pool import GenePool, Genotypes
-from ...agents.strategy import Strategy, sameness
+from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ...agents.strategies.strategy import Strategy, sameness
 from ...support.arrays import Floats, Integers
-from ..engines.interface import Totals
+from ..engines.engine import Totals
 from .snapshot import Snapshot
 
 

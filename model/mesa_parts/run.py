@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..engines.choice import ENGINES, choose_engine
-from ..engines.interface import Engine, Roster, Totals, Watch
+from ..engines.engine import Engine, Roster, Totals, Watch
 from ..initial import check_mixture
 from ..parameters import Parameters
 from .dealing import Dealer, roster_by_count, roster_by_player

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...agents.player import Player
-from ...agents.strategy import Strategy, sameness
+from ...agents.strategies.strategy import Strategy, sameness
 from ...support.arrays import Floats, Integers
 
 

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...agents.gene_pool import GenePool, Genotypes
-from ...agents.strategy import Strategy
+from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
 from ...support.calls import from_arguments, split_call
 from ...support.errors import InputValueError

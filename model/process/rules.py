@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...agents.strategy import describe_instance
+from ...agents.strategies.strategy import describe_instance
 from ...support.arrays import Integers
 from ...support.calls import from_arguments, split_call
 from ...support.errors import InputTypeError, InputValueError

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from markupsafe import Markup
 
-from ...agents.automata import OUTCOMES, Machine
+from ...agents.strategies.automata import OUTCOMES, Machine
 from .markup import cooperation_colour, ink_on, tag
 
 MOST_STATES_DRAWN = 8

@@ -3,7 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
-from ...agents.automata import StatefulStrategy, machine_of
+from ...agents.strategies.automata import StatefulStrategy, machine_of
 from ..record import Record
 from ..wording import brief, known_as, rate, value_text
 from .automaton import MOST_STATES_DRAWN, state_diagram

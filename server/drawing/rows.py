@@ -7,10 +7,10 @@ from itertools import groupby, product
 
 from markupsafe import Markup
 
-from ...agents.automata import StatefulStrategy, machine_of
-from ...agents.kinds import Counting, Reactive, ReactiveN
-from ...agents.mixed_space import MixedSpace
-from ...agents.strategy import Strategy, lifted_table, memory_of, table_of
+from ...agents.spaces.mixed import MixedSpace
+from ...agents.strategies.automata import StatefulStrategy, machine_of
+from ...agents.strategies.kinds import Counting, Reactive, ReactiveN
+from ...agents.strategies.strategy import Strategy, lifted_table, memory_of, table_of
 from ...plots.colours import COOPERATION_SCALE
 from ..record import Record
 from ..wording import brief, known_as

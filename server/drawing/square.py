@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from markupsafe import Markup
 
-from ...agents.strategy import table_of
+from ...agents.strategies.strategy import table_of
 from ...plots.colours import ABUNDANCE_SCALE, ORANGE
 from ...support.arrays import Floats
 from ..record import HEAT_CELLS, Record

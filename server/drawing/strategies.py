@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from ...agents.kinds import Reactive
+from ...agents.strategies.kinds import Reactive
 from ..record import Record
 from .rows import rows_picture
 from .simplex import simplex_picture

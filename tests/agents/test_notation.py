@@ -34,10 +34,10 @@ from reciprocity.agents import (
     payoffs,
     zero_determinant,
 )
-from reciprocity.agents.game import read_game
-from reciprocity.agents.named import without_later_names
-from reciprocity.agents.space_parsing import read_space
-from reciprocity.agents.strategy import histories
+from reciprocity.agents.games.game import read_game
+from reciprocity.agents.notation.space_parsing import read_space
+from reciprocity.agents.strategies.named import without_later_names
+from reciprocity.agents.strategies.strategy import histories
 from reciprocity.support.errors import InputError
 from reciprocity.support.text import read_number, read_whole_number
 

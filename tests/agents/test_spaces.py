@@ -22,10 +22,10 @@ from reciprocity.agents import (
     StatefulStrategy,
     payoffs,
 )
-from reciprocity.agents.gene_pool import GenePool
-from reciprocity.agents.space_parsing import read_space, space_of
-from reciprocity.agents.spaces import NAMED_SPACES
-from reciprocity.agents.strategy import lifted_table
+from reciprocity.agents.notation.space_parsing import read_space, space_of
+from reciprocity.agents.spaces.gene_pool import GenePool
+from reciprocity.agents.spaces.space import NAMED_SPACES
+from reciprocity.agents.strategies.strategy import lifted_table
 from reciprocity.model import ReciprocityModel
 
 

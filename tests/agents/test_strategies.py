@@ -26,8 +26,8 @@ from reciprocity.agents import (
     cooperation_rates,
     parse_strategy,
 )
-from reciprocity.agents.game import read_game
-from reciprocity.agents.strategy import table_of
+from reciprocity.agents.games.game import read_game
+from reciprocity.agents.strategies.strategy import table_of
 from reciprocity.support.text import read_number, read_whole_number
 
 

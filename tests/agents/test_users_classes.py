@@ -26,10 +26,10 @@ from reciprocity.agents import (
     cooperation_rates,
     parse_strategy,
 )
-from reciprocity.agents.gene_pool import GenePool
-from reciprocity.agents.space_parsing import read_space
-from reciprocity.agents.spaces import SPACE_CLASSES
-from reciprocity.agents.strategy import STRATEGY_CLASSES, sameness, table_of
+from reciprocity.agents.notation.space_parsing import read_space
+from reciprocity.agents.spaces.gene_pool import GenePool
+from reciprocity.agents.spaces.space import SPACE_CLASSES
+from reciprocity.agents.strategies.strategy import STRATEGY_CLASSES, sameness, table_of
 from reciprocity.model import ReciprocityModel
 from reciprocity.support.errors import InputError
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from reciprocity.agents import ALLC, ALLD, CTFT, GTFT, Automaton, MemoryOne, Reactive, Strategy, parse_strategy
-from reciprocity.agents.spaces import NAMED_SPACES
+from reciprocity.agents.spaces.space import NAMED_SPACES
 from reciprocity.model import ReciprocityModel
 from reciprocity.model.parameters import Parameters
 from reciprocity.plots.colours import COOPERATION_SCALE

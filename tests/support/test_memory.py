@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reciprocity.model import ReciprocityModel, exact, simulate
-from reciprocity.model.engines.compiled_engine import CompiledEngine
+from reciprocity.model.engines.well_mixed import CompiledEngine
 from reciprocity.model.initial import Initial
 from reciprocity.model.parameters import Parameters
 from reciprocity.support import memory

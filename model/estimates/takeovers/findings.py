@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....agents.gene_pool import Genotypes
+from ....agents.spaces.gene_pool import Genotypes
 from ....support.arrays import Floats
 from .chain import Outlook, ResidentChain
 from .splitting import LONGEST_CYCLE

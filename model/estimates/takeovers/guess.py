@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....agents.gene_pool import GenePool
+from ....agents.spaces.gene_pool import GenePool
 from ....support.arrays import Floats, Integers
-from ...engines.interface import arena_for
+from ...engines.engine import arena_for
 from ...parameters import Parameters
 
 _PASSERS_BY = 128

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....agents.gene_pool import Genotypes
-from ....agents.spaces import FiniteSpace
+from ....agents.spaces.gene_pool import Genotypes
+from ....agents.spaces.space import FiniteSpace
 from ....support.errors import InputValueError
 from ...parameters import Parameters
 from ..estimate import Estimate

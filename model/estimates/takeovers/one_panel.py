@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....agents.gene_pool import GenePool, Genotypes
+from ....agents.spaces.gene_pool import GenePool, Genotypes
 from ....support.arrays import Floats
 from ....support.fixation import log_fixation
 from ...engines.compiled.trials import EXCURSION, RENEWED
-from ...engines.interface import arena_for
+from ...engines.engine import arena_for
 from ...engines.seating import by_slot
 from ...engines.trial_engine import OutOfWork, Results, TrialEngine
 from ...initial import Initial

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from ....agents.gene_pool import GenePool
+from ....agents.spaces.gene_pool import GenePool
 from ....support.arrays import Floats
 from ...parameters import Parameters
 from ...process.mutation import UShaped

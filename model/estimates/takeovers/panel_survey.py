@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import logit
 
-from ....agents.gene_pool import Genotypes
+from ....agents.spaces.gene_pool import Genotypes
 from ....support.arrays import Floats, Integers
 from ...engines.compiled.trials import QUIET, RESIDENT, TRIED, Saved
 from ...engines.trial_engine import TrialEngine

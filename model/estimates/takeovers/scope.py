@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....agents.space_parsing import space_text
-from ....agents.spaces import NAMED_SPACES, FiniteSpace
-from ...engines.compiled_engine import CompiledEngine
+from ....agents.notation.space_parsing import space_text
+from ....agents.spaces.space import NAMED_SPACES, FiniteSpace
+from ...engines.well_mixed import CompiledEngine
 from ...initial import read_initial
 from ...parameters import Parameters
 from ...process.mutation import Uniform, UShaped

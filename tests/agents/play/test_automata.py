@@ -26,9 +26,9 @@ from reciprocity.agents import (
     cooperation_rates,
     payoffs,
 )
-from reciprocity.agents.automata import machine_of
 from reciprocity.agents.play.matches import round_robin
-from reciprocity.agents.strategy import lifted_table
+from reciprocity.agents.strategies.automata import machine_of
+from reciprocity.agents.strategies.strategy import lifted_table
 
 CASES = json.loads((Path(__file__).parents[2] / "data" / "automata.json").read_text(encoding="utf-8"))
 WITH_SYNERGY = Game(3, 0, 5, 1)

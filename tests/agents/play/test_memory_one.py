@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from reciprocity.agents import Game
 from reciprocity.agents.play.arena import Arena
-from reciprocity.agents.strategy import lifting
+from reciprocity.agents.strategies.strategy import lifting
 
 tiny = st.floats(-300, 0).map(lambda power: 10**power)
 small = st.floats(-16, 0).map(lambda power: 10**power)

@@ -23,7 +23,7 @@ from reciprocity.agents import (
     cooperation_rates,
     payoffs,
 )
-from reciprocity.agents.strategy import histories
+from reciprocity.agents.strategies.strategy import histories
 
 OUTCOMES = [Game(*row) for row in np.eye(4)]
 

@@ -11,7 +11,7 @@ from scipy import stats
 from reciprocity.agents import ALLC, ALLD, GRIM, GTFT, WSLS, FiniteSpace, Game, MemoryOne, Reactive
 from reciprocity.model import ReciprocityModel, exact
 from reciprocity.model.engines.choice import choose_engine
-from reciprocity.model.engines.interface import Roster
+from reciprocity.model.engines.engine import Roster
 from reciprocity.model.parameters import Parameters
 
 REACTIVE = (ALLD, GTFT(0.1), ALLC)

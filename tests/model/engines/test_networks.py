@@ -20,7 +20,7 @@ from scipy import stats
 from reciprocity.agents import ALLC, ALLD, GTFT, FiniteSpace, Game, Reactive, Strategy, cooperation_rates, payoffs
 from reciprocity.model import Network, exact
 from reciprocity.model.engines.choice import choose_engine
-from reciprocity.model.engines.interface import Roster, Watch
+from reciprocity.model.engines.engine import Roster, Watch
 from reciprocity.model.engines.watching import ResidentLog
 from reciprocity.model.parameters import Parameters
 

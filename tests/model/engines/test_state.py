@@ -10,7 +10,7 @@ from literal import Few
 
 from reciprocity.agents import ALLC, ALLD, GTFT, Game
 from reciprocity.model.engines.choice import choose_engine
-from reciprocity.model.engines.interface import Roster, Watch
+from reciprocity.model.engines.engine import Roster, Watch
 from reciprocity.model.parameters import Parameters
 
 S3 = "alld, gtft(0.1), allc"

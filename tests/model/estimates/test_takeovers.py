@@ -6,7 +6,7 @@ from literal import Few
 
 from reciprocity.agents import ALLC, ALLD, GTFT, WSLS, FiniteSpace, Reactive
 from reciprocity.model import exact, simulate
-from reciprocity.model.engines.interface import Roster
+from reciprocity.model.engines.engine import Roster
 from reciprocity.model.engines.trial_engine import TrialEngine
 from reciprocity.model.estimates.takeovers import method, panel, splitting
 from reciprocity.model.estimates.takeovers.chain import ResidentChain

@@ -20,8 +20,8 @@ from reciprocity.agents import (
     StrategySpace,
     payoffs,
 )
-from reciprocity.agents.resistance import Siege
-from reciprocity.agents.spaces import NAMED_SPACES
+from reciprocity.agents.referee.resistance import Siege
+from reciprocity.agents.spaces.space import NAMED_SPACES
 from reciprocity.model import exact
 
 

@@ -1,0 +1,1 @@
+"""What is played, and under which conditions."""

@@ -1,0 +1,1 @@
+"""Text and data into strategies, spaces and games, and back."""

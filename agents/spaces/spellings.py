@@ -1,0 +1,34 @@
+"""One table at several lengths: ALLD is Reactive(0, 0), and in the space pure-memory-1 it is MemoryOne(0, 0, 0, 0)."""
+
+import numpy as np
+
+from ..strategies.kinds import KIND_BY_LENGTH, Tabular
+from ..strategies.strategy import Strategy, is_built_in, lifted_table, lifting
+from .mixed import MixedSpace
+from .space import FiniteSpace, Space
+
+_LONGEST = max(KIND_BY_LENGTH)
+
+
+def spellings(strategy: Strategy) -> list[Strategy]:
+    """Return the strategy, and then its table at each length that can hold it. Only a built-in table has others."""
+    found = [strategy]
+    if is_built_in(strategy) and isinstance(strategy, Tabular):
+        longest = lifted_table(strategy, _LONGEST)
+        for length, kind in KIND_BY_LENGTH.items():
+            table, repeated = np.empty(length), lifting(length, _LONGEST)
+            table[repeated] = longest
+            if (table[repeated] == longest).all():
+                found.append(kind(*table.tolist(), opening=strategy.opening))
+    return list(dict.fromkeys(found))
+
+
+def as_listed_in(space: Space, strategy: Strategy) -> Strategy:
+    """Return the strategy as a finite set or a mixed space spells it, so that it counts towards a share there."""
+    if isinstance(space, FiniteSpace):
+        held = (spelling for spelling in spellings(strategy) if spelling in space.strategies)
+    elif isinstance(space, MixedSpace):
+        held = (spelling for spelling in spellings(strategy) if space.part_of(spelling) is not None)
+    else:
+        return strategy
+    return next(held, strategy)
