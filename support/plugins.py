@@ -1,4 +1,4 @@
-"""Load a user's file of classes, so that text can name them."""
+"""Users' classes: the files that hold them, and the one registry through which text names them."""
 
 import hashlib
 import importlib.util
@@ -16,6 +16,28 @@ from .text import name_key, suggestion
 Base = TypeVar("Base")
 
 _LOADED: dict[Path, ModuleType] = {}
+#: Each user's class with its `name_key`, oldest first.
+_CLASSES: list[tuple[str, type]] = []
+
+
+class Extensible:
+    """A class that users extend. Defining a subclass is enough for text to name it."""
+
+    __slots__ = ()
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if not is_ours(cls):
+            _CLASSES.append((name_key(cls.__name__), cls))
+
+
+def is_ours(kind: type) -> bool:
+    return kind.__module__.startswith(("reciprocity.agents.", "reciprocity.model."))
+
+
+def users_classes(base: type[Base]) -> dict[str, type[Base]]:
+    """Return users' subclasses of `base` by `name_key`. Of two with one name, the later counts."""
+    return {key: kind for key, kind in _CLASSES if issubclass(kind, base)}
 
 
 def load_plugin(path: str | PathLike[str]) -> ModuleType:
