@@ -9,70 +9,76 @@ import inspect
 import pickle
 import re
 import sys
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numba
 
 # Numba has no public way to change how its cache is stored. That is why its version has an upper bound.
-from numba.core.caching import FunctionCache
+from numba.core import config
+from numba.core.caching import CacheImpl
+from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
+
+from ..files import write_atomically
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def keep_on_disk(dispatcher: Any) -> None:
-    with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
-        dispatcher._cache = _Cache(dispatcher.py_func)
+class DiskCache:
+    """One function's files, with the methods that Numba calls on a cache."""
 
-
-class _Cache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CodeFiles(Path(self.cache_path), function)
+        self._function, self._source = function, inspect.getfile(function)
+        self._origin = function.__qualname__, _digest_of_sources(Path(self._source)), numba.__version__, sys.version
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # a full or read-only disk only costs the next process some time
-            super().save_overload(sig, data)
+    @property
+    def cache_path(self) -> str:
+        return str(self._folders[-1])
 
-
-class _CodeFiles:
-    """One function's files. Numba's `key` holds the types of the arguments, and the processor."""
-
-    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
-        self._folder, self._name = folder, function.__name__
-        self._origin = _digest_of_sources(Path(inspect.getfile(function))), numba.__version__, sys.version
-
-    def load(self, key: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the stored code, or None if it is missing or damaged."""
-        try:
-            stored = self._file(key).read_bytes()
-        except OSError:
-            return None
-        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-        if hashlib.sha256(content).digest() != checksum:
-            return None
-        label, code = pickle.loads(content)
-        return code if label == self._label(key) else None
+        context.refresh()
+        name = self._file_name(signature, context.codegen())
+        for folder in self._folders:
+            with suppress(OSError):
+                stored = (folder / name).read_bytes()
+                checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+                if checksum == _checksum(name, content):
+                    return CompileResult._rebuild(context, *pickle.loads(content))
+        return None
 
-    def save(self, key: Any, code: Any) -> None:
-        content, file = dumps((self._label(key), code)), self._file(key)
-        part = file.with_suffix(f".{uuid.uuid4().hex[:8]}.part")
-        try:
-            part.write_bytes(hashlib.sha256(content).digest() + content)
-            part.replace(file)
-        finally:
-            part.unlink(missing_ok=True)
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses that mean nothing in another process
+            return
+        name, content = self._file_name(signature, compiled.codegen), dumps(compiled._reduce())
+        with suppress(OSError):  # a full or read-only disk only costs the next process some time
+            write_atomically(self._folders[-1] / name, _checksum(name, content) + content)
 
-    def _label(self, key: Any) -> str:
-        return hashlib.sha256(repr((self._name, self._origin, key)).encode()).hexdigest()
+    @cached_property
+    def _folders(self) -> list[Path]:
+        """Numba's folders, up to the first that can be written. Numba itself wouldn't read the others."""
+        chosen, in_package, users_own = CacheImpl._locator_classes[:3]
+        folders = []
+        for kind in (chosen, in_package, users_own) if vars(config)["CACHE_DIR"] else (in_package, users_own):
+            locator = kind(self._function, self._source)
+            folders.append(Path(locator.get_cache_path()))
+            with suppress(OSError):
+                locator.ensure_cache_path()
+                break
+        return folders
 
-    def _file(self, key: Any) -> Path:
-        return self._folder / f"{self._name}-{self._label(key)[:24]}.nbc"
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        enclosed = inspect.getclosurevars(self._function).nonlocals
+        label = repr((self._origin, self._function.__code__.co_firstlineno, signature, codegen.magic_tuple()))
+        return f"{self._function.__name__}-{hashlib.sha256(label.encode() + dumps(enclosed)).hexdigest()[:24]}.nbc"
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
 
 
 @cache

@@ -7,7 +7,16 @@ import sys
 import pytest
 
 SCRIPT = """
-import pathlib, sys, time
+import os, pathlib, sys, time
+
+def refuse_writing(event, arguments):  # permissions would not stop a superuser
+    writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+    if writes and "cache" in pathlib.Path(str(arguments[0])).parts:
+        raise PermissionError(30, "Read-only file system")
+
+if pathlib.Path("read-only").exists():
+    sys.addaudithook(refuse_writing)
+
 from reciprocity.support.compiled.jit import entry_point, on_compilation
 
 @entry_point
@@ -66,3 +75,18 @@ def test_a_cache_that_cannot_be_written_stops_no_run(start, tmp_path):
     (file / "in the way").mkdir(parents=True)  # permissions would not stop a superuser
     assert printed(start("7")) == ["compiled", "3"]
     assert [path.name for path in file.parent.iterdir()] == [file.name]
+
+
+def test_a_filled_cache_that_is_read_only_is_read_and_the_rest_is_kept_in_the_next_folder(start, tmp_path):
+    printed(start("7"))
+    (tmp_path / "read-only").touch()
+    assert printed(start("7")) == ["3"]
+    assert printed(start("7.0")) == ["compiled", "3.5"]
+    assert printed(start("7 7.0")) == ["3", "3.5"]
+    assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 1
+
+
+def test_numba_without_its_compiler_is_refused_with_the_reason():
+    command = [sys.executable, "-c", "from reciprocity.agents import payoffs"]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert "NUMBA_DISABLE_JIT is set" in done.stderr.splitlines()[-1]
