@@ -4,12 +4,13 @@ The model, `simulate`, `exact`, sweeps, the command's flags and the page's contr
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from ..agents.games.game import Game, read_benefit, read_cost, read_game
+from ..agents.games.interaction import Interaction
 from ..agents.notation.space_parsing import SpaceValue, read_space, space_of, space_text
 from ..agents.spaces.gene_pool import GenePool
 from ..agents.spaces.space import NAMED_SPACES, FiniteSpace, Space
@@ -202,8 +203,28 @@ class Parameters:
         """The game that is played: `game`, or else the donation game."""
         return self.game or Game.donation(self.cost, self.benefit)  # pyright: ignore[reportArgumentType]
 
-    #: The name that release 0.1.0 gave it.
-    payoffs = property(lambda self: self.played_game)
+    @cached_property
+    def interaction(self) -> Interaction:
+        return Interaction(
+            self.played_game,
+            error_rate=self.error_rate,
+            continuation=self.continuation,
+            noise=self.phenotypic_noise,
+            complexity_cost=self.complexity_cost,
+        )
+
+    @property
+    def effective(self) -> "Parameters":
+        """The same setting, with each parameter that the process can't depend on at its default."""
+        idle = {name: SPECS[name].default for name in self._idle() if getattr(self, name) != SPECS[name].default}
+        return self.replace(**idle) if idle else self
+
+    def _idle(self) -> Iterator[str]:
+        if self.rule.mutants_are_rare:
+            yield "mutation_rate"
+        elif self.mutation_rate == 1 and isinstance(self.update_rule, str) and not self.has_mutability:
+            # Nobody compares payoffs, though under birth-death they still decide who mutates.
+            yield from ["selection_strength"] * (self.update_rule != "birth-death")
 
     @property
     def rule(self) -> UpdateRule:
@@ -225,7 +246,7 @@ class Parameters:
 
     @cached_property
     def selection(self) -> Selection:
-        return Selection(self.selection_strength, self.played_game.resolution + 1e-12 * self.complexity_cost)
+        return Selection(self.selection_strength, self.interaction.tie)
 
     @property
     def game_ends(self) -> bool:

@@ -8,6 +8,7 @@ from ...support.arrays import Floats, aligned
 from ...support.compiled.lanes import whole_vectors
 from ...support.memory import check_memory_for
 from ..games.game import Game
+from ..games.interaction import Interaction
 from ..strategies.strategy import lifting
 from .histories import new_history_solver
 from .pairs import Extras, Noise, Rules, play_all, prepare_all
@@ -53,6 +54,11 @@ class Arena:
         if complexity_cost or (solver is None and format.width > format.played):
             extras = Extras(format.played, float(complexity_cost))
         self.rules = Rules(solver, noisy, extras, error_rate, game.S - game.P, game.T - game.P, synergy)
+
+    @classmethod
+    def of(cls, format: RowFormat, interaction: Interaction) -> "Arena":
+        i = interaction
+        return cls(format, i.game, i.error_rate, i.continuation, i.noise, i.complexity_cost)
 
     def blank_profiles(self, count: int) -> Floats:
         """Return room for `count` profiles. Unused lanes hold a harmless strategy, because they are played too."""

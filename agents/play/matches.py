@@ -8,6 +8,7 @@ import numpy as np
 from ...support.arrays import Floats
 from ...support.text import read_number, read_probability
 from ..games.game import Game, played_game
+from ..games.interaction import Interaction
 from ..notation.parsing import parse_strategy
 from ..strategies.strategy import Strategy
 from .arena import Arena
@@ -74,3 +75,12 @@ def round_robin(
     format = RowFormat.fitting(strategies, continuation < 1, charged=complexity_cost != 0)
     arena = Arena(format, game, error_rate, continuation, None if noise.any() else 0.0, complexity_cost)
     return arena.round_robin(format.encode(strategies).tables, noise)
+
+
+def all_pairs(
+    strategies: Sequence[Strategy], interaction: Interaction, noise: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Return the cooperation, and the payoff less the base payoff, of each strategy against each."""
+    i = interaction
+    noise = np.full(len(strategies), i.noise) if noise is None else noise
+    return round_robin(strategies, i.game, i.error_rate or 0, i.continuation, noise, i.complexity_cost)

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...support.arrays import Floats, Integers
+from ..games.interaction import Interaction
 from ..strategies.automata import MAX_STATES, Automaton, StatefulStrategy, machine_of
 from ..strategies.checks import trait_of
 from ..strategies.kinds import KIND_BY_LENGTH
@@ -55,8 +56,10 @@ class RowFormat(NamedTuple):
     mixed: bool = False
 
     @classmethod
-    def fitting(cls, strategies: Sequence[Strategy], game_ends: bool, charged: bool = False) -> Self:
+    def fitting(cls, strategies: Sequence[Strategy], game_ends: Interaction | bool, charged: bool = False) -> Self:
         """Return the shortest format in which all of `strategies` can meet."""
+        if isinstance(game_ends, Interaction):
+            game_ends, charged = game_ends.game_ends, game_ends.complexity_cost != 0
         automata = any(isinstance(strategy, StatefulStrategy) for strategy in strategies)
         longest = max(map(_size, strategies), default=2)
         # The short reactive table has a closed form only in games without end.

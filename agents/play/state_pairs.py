@@ -17,7 +17,6 @@ from ...support.arrays import Floats, Integers, aligned
 from ...support.compiled.jit import address_of, call_at, inlined, unsigned
 from ...support.compiled.lanes import LANES, lane, load, splat, store
 from ...support.compiled.wide import ZERO_EXPONENT, Wide, either, fetch, holds_wide, narrow, put, tidied, widen
-from ..strategies.automata import MAX_STATES
 from .profiles import ERROR_EXPONENT, FIRST_ENTRY, Rates, Seats, by_address
 
 # The columns of a state's row. For one visit: the rounds in which the first player, the second and both cooperate,
@@ -26,6 +25,7 @@ _OWN, _OTHER, _MUTUAL, _ROUNDS, _OUT, _TO = range(6)
 # The columns of the list of states: each automaton's own state, and the state of the chain after each outcome.
 _FIRST, _SECOND, _NEXT = range(3)
 _NEVER = -1
+MAX_STATES = 64
 _BITS = MAX_STATES.bit_length() - 1
 
 #: Plain numbers serve if the rarest steps of all states multiply to more than this.
