@@ -1,13 +1,9 @@
 """Refusing work that would not fit into memory, before any of it is taken."""
 
-from contextlib import suppress
-from pathlib import Path
-
 from .errors import InputError
 
 #: Smaller needs are not worth a look at the system.
 _NOTABLE = 10**8
-_GROUP = Path("/sys/fs/cgroup")
 
 
 class InputMemoryError(InputError, MemoryError):
@@ -22,13 +18,14 @@ def check_memory_for(subject: str, needed: int, remedy: str) -> None:
 
 
 def free_memory() -> float:
-    """Return the bytes that this process can still take, by the machine, its own limit and its container's."""
+    """Return the bytes that this process can still take, by the machine, its job or container, and `ulimit -v`."""
+    import proclimits
     import psutil
 
     process = psutil.Process()
-    limits = [psutil.virtual_memory().available + psutil.swap_memory().free]
+    limits = [psutil.virtual_memory().available]
+    if budget := proclimits.get_memory_budget():
+        limits.append(budget.available)
     if hasattr(psutil, "RLIMIT_AS") and (most := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
         limits.append(most - process.memory_info().vms)
-    with suppress(OSError, ValueError):  # no control group, or one whose limit is "max"
-        limits.append(int((_GROUP / "memory.max").read_text()) - process.memory_info().rss)
     return min(limits)

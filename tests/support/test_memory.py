@@ -1,8 +1,11 @@
 import subprocess
 import sys
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
+import proclimits
+import psutil
 import pytest
 
 from reciprocity.model import ReciprocityModel, exact, simulate
@@ -34,6 +37,13 @@ def test_the_limit_of_the_process_counts():
         "from reciprocity.support.memory import free_memory; print(free_memory())"
     )
     assert 0 < float(subprocess.check_output([sys.executable, "-c", script])) < 1e9
+
+
+def test_the_limit_of_a_job_counts_and_swap_is_not_asked_for(monkeypatch):
+    monkeypatch.delattr(psutil, "swap_memory")  # it can raise on Windows
+    assert memory.free_memory() > 1000
+    monkeypatch.setattr(proclimits, "get_memory_budget", lambda: SimpleNamespace(available=1000))
+    assert memory.free_memory() == 1000
 
 
 def test_a_large_random_population_of_memory_one_stores_no_pairs():
