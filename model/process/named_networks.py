@@ -9,10 +9,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...support.calls import from_arguments, split_call
 from ...support.errors import InputTypeError, InputValueError
 from ...support.text import format_number, name_key, read_probability, read_whole_number, suggestion, tidy
-from .network import Network, check_edge_count
+from .network import Network
+from .network_edges import Edges, check_edge_count
 
 #: None for a well-mixed population, the text of a built-in network, or a user's graph.
 NetworkValue = str | Network | None
@@ -83,6 +86,30 @@ class Lattice(Family):
 
     def __str__(self) -> str:
         return "lattice" if self.neighbours == 4 else "lattice(8)"
+
+
+@dataclass
+class Groups(Family):
+    """Separate groups of consecutive players, in each of which all are neighbours."""
+
+    members: int
+
+    def __post_init__(self) -> None:
+        self.members = read_whole_number("the size of a group", self.members, 2)
+
+    def misfit(self, size: int) -> str | None:
+        return f"that is a multiple of {self.members:,}" if size % self.members else None
+
+    def edges_per_player(self) -> float:
+        return (self.members - 1) / 2
+
+    def make(self, networkx: Any, size: int) -> Network:
+        starts = np.arange(0, size, self.members)
+        first, second = (np.add.outer(starts, ends).ravel() for ends in np.triu_indices(self.members, 1))
+        return Network.from_edges(Edges(range(size), first, second, np.ones(len(first))))
+
+    def __str__(self) -> str:
+        return f"groups({self.members})"
 
 
 @dataclass
@@ -177,9 +204,11 @@ class ScaleFree(RandomFamily):
 
 
 WELL_MIXED = "well-mixed"
-NETWORKS = (WELL_MIXED, *map(str, (Ring(), Lattice(), Lattice(8), Regular(4), SmallWorld(4, 0.1), ScaleFree(2))))
-_FAMILIES = {name_key(family.__name__): family for family in (Ring, Lattice, Regular, SmallWorld, ScaleFree)}
+_EXAMPLES = Ring(), Lattice(), Lattice(8), Groups(10), Regular(4), SmallWorld(4, 0.1), ScaleFree(2)
+NETWORKS = (WELL_MIXED, *map(str, _EXAMPLES))
+_FAMILIES = {name_key(type(example).__name__): type(example) for example in _EXAMPLES}
 _NO_NETWORK = ("", "none", name_key(WELL_MIXED))
+_WRAP = " For mesa.batch_run, which would sweep over its nodes, wrap a NetworkX graph: Network(graph)."
 
 
 def read_network(name: str, value: Any) -> NetworkValue:
@@ -191,7 +220,7 @@ def read_network(name: str, value: Any) -> NetworkValue:
     if isinstance(value, PathLike):
         return Network.read(value)
     if not isinstance(value, str):
-        raise InputTypeError(f"{name} must be a name such as 'lattice', a Network or a file, not {value!r}.")
+        raise InputTypeError(f"{name} must be a name such as 'lattice', a Network or a file, not {value!r}.{_WRAP}")
     return Network.read(_path_in(value)) if names_a_file(value) else read_named_network(name, value)
 
 
@@ -218,7 +247,7 @@ def family_of(text: str, name: str = "network") -> Family:
     if name_key(word) not in _FAMILIES:
         raise InputValueError(
             f"{name} must be one of {', '.join(NETWORKS)}, a Network or the file of an edge list, not {text!r}."
-            f"{suggestion(text, NETWORKS)}"
+            f"{suggestion(text, NETWORKS) or _WRAP}"
         )
     return from_arguments(f"{name} = {text}", _FAMILIES[name_key(word)], arguments or "")
 

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ...support.arrays import Integers
-from ...support.errors import InputTypeError, InputValueError, warn
+from ...support.arrays import Floats, Integers
+from ...support.errors import InputTypeError, InputValueError
 from .edge_list import read_edge_list
+from .network_edges import Edges
 
 if TYPE_CHECKING:
     import networkx
 
-MAX_EDGES = 5_000_000
-
 
 class Network:
-    """An undirected, unweighted graph with one player on each node. Players are numbered in the order of the nodes.
+    """An undirected graph with one player on each node. Players are numbered in the order of the nodes.
 
-    It is a copy: later changes to `graph` don't reach it. Networks are equal if they link the same players.
+    It is a copy: later changes to `graph` don't reach it. Networks are equal if they link the same players with the
+    same weights.
     """
 
     #: The node on which each player stands.
@@ -30,21 +30,29 @@ class Network:
     links: Integers
     #: Where each player's links start, and then where the last one's end.
     starts: Integers
-    #: The file that it was read from, if any.
+    #: The weight of each link, above 0. None if all are equal.
+    weights: Floats | None = None
+    #: The text that reads its file again, if it came from one.
     source: str | None = None
     #: For a built-in lattice, the length of a side. Its nodes are (row, column), row by row.
     side: int | None = None
 
-    def __init__(self, graph: "networkx.Graph", *, ignore_weights: bool = False) -> None:
-        _check_graph(graph)
-        if not ignore_weights:
-            _warn_of_weights(graph)
-        self.nodes = tuple(graph)
-        player_on = {node: player for player, node in enumerate(self.nodes)}
-        circles = [sorted(player_on[other] for other in graph.adj[node]) for node in self.nodes]
-        self.starts = np.cumsum([0, *map(len, circles)], dtype=np.int64)
-        self.links = np.fromiter((player for circle in circles for player in circle), np.int64, self.starts[-1])
-        self._freeze()
+    def __init__(self, graph: "networkx.Graph", *, weight: str | None = "weight", ignore_weights: bool = False) -> None:
+        _check_graph(graph, ignore_weights)
+        edges = Edges.of(graph, None if ignore_weights else weight)
+        if len(lone := edges.lone_nodes()):
+            others = f", and so are {len(lone) - 1:,} more" if len(lone) > 1 else ""
+            raise InputValueError(
+                f"The network's node {edges.nodes[lone[0]]!r} is isolated{others}. A player with no neighbour has no "
+                "payoff: link or remove each lone node."
+            )
+        self._link(edges)
+
+    @classmethod
+    def from_edges(cls, edges: Edges) -> Self:
+        network = cls.__new__(cls)
+        network._link(edges)
+        return network
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> Self:
@@ -72,6 +80,11 @@ class Network:
     def edge_count(self) -> int:
         return len(self.links) // 2
 
+    @property
+    def summary(self) -> str:
+        weights = "all of equal weight" if self.weights is None else "whose weights count"
+        return f"{self.size:,} nodes and {self.edge_count:,} edges, {weights}"
+
     @cached_property
     def degrees(self) -> Integers:
         return np.diff(self.starts)
@@ -88,9 +101,10 @@ class Network:
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of who is linked to whom. The names of the nodes and of the file play no part."""
+        """A fingerprint of who is linked to whom, and how strongly. Names play no part."""
         numbers = np.concatenate([[self.size], self.starts, self.links]).astype("<i8")
-        return hashlib.sha256(numbers.tobytes()).hexdigest()
+        weights = b"" if self.weights is None else self.weights.astype("<f8").tobytes()
+        return hashlib.sha256(numbers.tobytes() + weights).hexdigest()
 
     def neighbours(self, player: int) -> Integers:
         return self.links[self.starts[player] : self.starts[player + 1]]
@@ -102,19 +116,33 @@ class Network:
         return np.arange(degrees.sum()) + np.repeat(self.starts[players] - firsts, degrees), firsts
 
     def to_networkx(self) -> "networkx.Graph":
-        """Return a new NetworkX graph with these nodes, in order, and these edges."""
+        """Return a new NetworkX graph with these nodes, in order, and these edges and weights."""
         import networkx
 
         graph, once = networkx.empty_graph(self.nodes), self.owners < self.links
-        edges = zip(self.owners[once].tolist(), self.links[once].tolist(), strict=True)
-        graph.add_edges_from((self.nodes[first], self.nodes[second]) for first, second in edges)
+        ends = [[self.nodes[player] for player in players[once].tolist()] for players in (self.owners, self.links)]
+        if self.weights is None:
+            graph.add_edges_from(zip(*ends, strict=True))
+        else:
+            graph.add_weighted_edges_from(zip(*ends, self.weights[once].tolist(), strict=True))
         return graph
 
+    def _link(self, given: Edges) -> None:
+        edges = given.simplified()
+        owners, links = np.concatenate([edges.first, edges.second]), np.concatenate([edges.second, edges.first])
+        order = np.argsort(owners * len(edges.nodes) + links)
+        self.nodes, self.links = tuple(edges.nodes), links[order]
+        self.starts = np.append(0, np.bincount(owners).cumsum())
+        self.weights = np.tile(edges.weights, 2)[order] if np.ptp(edges.weights) else None
+        self._freeze()
+
     def _freeze(self) -> None:
-        self.starts.flags.writeable = self.links.flags.writeable = False
+        for array in (self.starts, self.links, self.weights):
+            if array is not None:
+                array.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("nodes", "links", "starts", "source", "side")}
+        return {name: getattr(self, name) for name in ("nodes", "links", "starts", "weights", "source", "side")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -130,15 +158,11 @@ class Network:
         return self.source or repr(self)
 
     def __repr__(self) -> str:
-        return f"Network({self.size} nodes, {self.edge_count} edges, {self.digest[:12]})"
+        edges = "edges" if self.weights is None else "weighted edges"
+        return f"Network({self.size} nodes, {self.edge_count} {edges}, {self.digest[:12]})"
 
 
-def check_edge_count(edges: int) -> None:
-    if edges > MAX_EDGES:
-        raise InputValueError(f"The network has {edges:,} edges, above the limit of {MAX_EDGES:,}.")
-
-
-def _check_graph(graph: Any) -> None:
+def _check_graph(graph: Any, ignore_weights: bool) -> None:
     import networkx
 
     if not isinstance(graph, networkx.Graph):
@@ -148,30 +172,8 @@ def _check_graph(graph: Any) -> None:
         )
     if graph.is_directed():
         raise InputValueError("The network is directed, but both players of a pair play. Use graph.to_undirected().")
-    if len(graph) == 0:
-        raise InputValueError("The network is empty: it needs at least 2 nodes and an edge.")
-    check_edge_count(graph.number_of_edges())
-    for node in networkx.nodes_with_selfloops(graph):
-        raise InputValueError(f"The network has a self-loop at node {node!r}, but nobody plays themselves. Remove it.")
-    if lone := list(networkx.isolates(graph)):
-        others = f", and so are {len(lone) - 1:,} more" if len(lone) > 1 else ""
+    if graph.is_multigraph() and not ignore_weights and graph.size() > networkx.Graph(graph).size():
         raise InputValueError(
-            f"The network's node {lone[0]!r} is isolated{others}. A player with no neighbour has no payoff: "
-            "link or remove each lone node."
-        )
-    if graph.is_multigraph() and graph.number_of_edges() > networkx.Graph(graph).number_of_edges():
-        raise InputValueError(
-            "The network is a multigraph whose parallel edges would act as weights, but every neighbour counts "
-            "the same. Use networkx.Graph(graph)."
-        )
-
-
-def _warn_of_weights(graph: Any) -> None:
-    """It is no error, because many of NetworkX's own graphs come with weights that their users never asked for."""
-    weights = (weight for _, _, weight in graph.edges(data="weight", default=1))
-    first = next(weights)
-    if any(weight != first for weight in weights):
-        warn(
-            "The graph is weighted, but a network is unweighted: its weights are not used, and every neighbour "
-            "counts the same. To say that you mean this, give Network(graph, ignore_weights=True)."
+            "The network has parallel edges, which could add up or count once. Merge them into one weighted edge, "
+            "or give ignore_weights=True."
         )

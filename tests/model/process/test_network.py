@@ -12,6 +12,10 @@ EDGES = [(0, 1), (0, 2), (1, 2), (2, 3)]
 PAW = Network(nx.Graph(EDGES))
 
 
+def weighted(*weights, key="weight"):
+    return nx.Graph((*edge, {} if w is None else {key: w}) for edge, w in zip(EDGES, weights, strict=True))
+
+
 def saved(tmp_path, content):
     file = tmp_path / "edges.csv"
     file.write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -24,6 +28,7 @@ def saved(tmp_path, content):
         (" Ring ", "ring", {2}),
         ("lattice(4)", "lattice", {4}),
         ("Lattice (8)", "lattice(8)", {8}),
+        ("Groups (4)", "groups(4)", {3}),
         ("regular(3)", "regular(3)", {3}),
         ("regular(33, seed = 2)", "regular(33, seed=2)", {33}),
         ("regular(35)", "regular(35)", {35}),
@@ -62,6 +67,9 @@ def test_no_network_is_well_mixed(text):
         ({"network": "lattice", "population_size": 50}, "square.*49 or 64, not 50"),
         ({"network": "lattice", "population_size": 4}, "at least 9"),
         ({"network": "ring", "population_size": 2}, "at least 3"),
+        ({"network": "groups(7)"}, "multiple of 7, not 100"),
+        ({"network": "groups(1)"}, "at least 2"),
+        ({"network": "groups(1000)", "population_size": 10**6}, "limit of 5,000,000"),
         ({"network": "lattice(6)"}, "4 or 8 neighbours"),
         ({"network": "regular(3)", "population_size": 7}, "even"),
         ({"network": "regular(100)"}, "above 100"),
@@ -87,7 +95,12 @@ def test_a_network_that_cannot_work_is_refused_with_the_cause(given, message):
     ("graph", "message"),
     [
         (nx.DiGraph(EDGES), "directed"),
-        (nx.Graph([*EDGES, (3, 3)]), "self-loop at node 3"),
+        (weighted(1, 2, 3, -1), "between 2 and 3 has a negative weight"),
+        (weighted(1, 2, None, 1), "between 1 and 2 has a weight that is missing"),
+        (weighted(1, 2, "heavy", 1), "between 1 and 2 has a weight that is missing or not a number"),
+        (weighted(1, 2, np.nan, 1), "missing"),
+        (weighted(1, 2, np.inf, 1), "above 1e"),
+        (weighted(1, 2, 3, 0), "3 is isolated"),
         (nx.Graph({"a": ["b"], "c": []}), "'c' is isolated"),
         (nx.MultiGraph(EDGES * 2), "parallel edges"),
         (nx.Graph(), "empty"),
@@ -98,11 +111,41 @@ def test_a_graph_that_cannot_work_is_refused_with_the_cause(graph, message):
         Network(graph)
 
 
-def test_weights_are_not_dropped_in_silence(recwarn):
-    quiet = Network(nx.karate_club_graph(), ignore_weights=True)
-    assert not recwarn
-    with pytest.warns(UserWarning, match="weighted"):
-        assert Network(nx.karate_club_graph()) == quiet
+def test_groups_are_complete_and_in_order():
+    assert Parameters(network="groups(4)", population_size=12).graph == Network(nx.caveman_graph(3, 4))
+
+
+def test_each_link_has_the_weight_of_its_edge():
+    network = Network(weighted(1, 2, 3, 0.5))
+    assert network.links.tolist() == [1, 2, 0, 2, 0, 1, 3, 2]
+    assert network.weights.tolist() == [1, 2, 1, 3, 2, 3, 0.5, 0.5]
+    assert nx.utils.graphs_equal(network.to_networkx(), weighted(1, 2, 3, 0.5))
+    assert network == pickle.loads(pickle.dumps(network)) == Network(weighted(1, 2, 3, 0.5, key="t"), weight="t")
+    assert PAW != network != Network(weighted(1, 2, 3, 1))
+    assert network.summary == "4 nodes and 4 edges, whose weights count"
+    with pytest.raises(ValueError, match="missing"):
+        Network(weighted(1, 2, 3, 4), weight="duration")
+
+
+def test_equal_or_ignored_weights_leave_the_digest_of_stored_cells():
+    for network in (PAW, Network(weighted(3, 3, 3, 3)), Network(weighted(0, -1, None, 3), ignore_weights=True)):
+        assert network.weights is None
+        assert network.digest.startswith("d58d52853fb92d2a")
+
+
+def test_a_weight_of_zero_is_no_edge():
+    assert Network(weighted(1, 0, 1, 1)) == Network(nx.path_graph(4))
+
+
+def test_self_loops_are_left_out_with_the_nodes_that_have_nothing_else():
+    with pytest.warns(UserWarning, match="2 self-loops and 1 lone node"):
+        assert Network(nx.Graph([("x", "x"), *EDGES, (3, 3)])) == PAW
+
+
+@pytest.mark.parametrize("node", [0, (0, 0), "Myriel"])
+def test_a_node_that_batch_run_takes_from_a_bare_graph_leads_to_the_remedy(node):
+    with pytest.raises((TypeError, ValueError), match=r"batch_run.*Network\(graph\)"):
+        Parameters(network=node)
 
 
 def test_a_network_is_a_value_that_sets_the_size():
@@ -162,7 +205,6 @@ def test_a_file_keeps_its_names_and_may_be_given_as_text(tmp_path):
     ("content", "message"),
     [
         ("source,target\n", "no edges"),
-        ("0,1\n1,1\n", "self-loop at node 1"),
         ("0,1\n1,2\n5\n", "Line 3.*lone node '5'"),
         ("0,1\n1,2\n2,\n", "Line 3"),
         ("0,1,0.5\n1,2,2\n", r"weighted \(see line 2"),
