@@ -44,10 +44,11 @@ def run(
 ) -> None:
     """Estimate the cooperation rate of one setting, in the long run or up to a horizon."""
     from ..batch.one_cell import measure_on_workers
+    from ..model.estimates.progress_bar import in_generations, progress_bar
     from ..model.estimates.question import Question
     from ..model.estimates.run_length import RunLength
     from ..model.estimates.simulation import seed_from
-    from .output import generations_bar, messages, print_result
+    from .output import compilation_notice, messages, print_result
 
     load_plugins(plugin)
     question = Question.read(horizon, warm_up, initial, method, model)
@@ -62,8 +63,8 @@ def run(
     if plot is not None:
         _check_plot(plot, question.horizon)
 
-    with generations_bar() as progress:
-        estimate = measure_on_workers(question, length, seed_from(seed), given, workers, progress)
+    with compilation_notice(), progress_bar(messages) as show:
+        estimate = measure_on_workers(question, length, seed_from(seed), given, workers, in_generations(show))
     print_result(estimate, json)
     if plot is not None:
         from ..plots.style import save

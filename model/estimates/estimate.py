@@ -51,7 +51,6 @@ class Estimate(Printable):
     parameters: Parameters
     _: KW_ONLY
     _decode_sample: Callable[[], list[Strategy]]
-    # Pickles of release 0.1.0 lack the fields below, and get these defaults.
     method: str = DIRECT
     #: None for the long run.
     horizon: int | None = None
@@ -75,6 +74,9 @@ class Estimate(Printable):
     def strategies(self) -> tuple[Strategy, ...]:
         """A sample of bounded size, each strategy as likely as the time for which it was held."""
         return tuple(self._decode_sample())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"strategies": self.strategies, "_decode_sample": None}
 
     @property
     def statistical_interval(self) -> tuple[float, float]:

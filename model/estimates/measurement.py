@@ -17,9 +17,13 @@ from ..engines.choice import choose_engine
 from ..engines.engine import Engine, Roster
 from ..initial import read_initial
 from ..parameters import Parameters
+from .cost import expected_seconds
 from .estimate import Estimate
 from .question import DIRECT, Question
 from .run_length import RunLength
+
+#: Raise it whenever a method's data, its schedule or its use of the seed changes.
+STRAND_VERSION = 2
 
 #: Called with the generations done and those planned so far.
 ProgressCallback = Callable[[int, int], None]
@@ -90,6 +94,10 @@ class Measurement(ABC):
     def fits(self, strands: Strands) -> bool:
         """Return whether going on from these strands of the same family gives the result of a fresh run."""
         return True
+
+    def work(self) -> float:
+        """Return roughly how many seconds of one core the whole request takes."""
+        return math.sqrt(math.prod(expected_seconds(self.parameters, self.question, self.length)))
 
     def advance(self, task: Task, strand: Strand | None, seconds: float = math.inf) -> Strand:
         """Run whole segments, at least one, until the task is done or the time is over."""

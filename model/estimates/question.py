@@ -10,8 +10,8 @@ from ...support.text import read_choice, read_whole_number
 from ..initial import InitialValue, read_initial
 from ..parameters import Parameters
 
-DIRECT = "direct"
-METHOD_NAMES = (DIRECT, "takeovers")
+DIRECT, TAKEOVERS = "direct", "takeovers"
+METHOD_NAMES = (DIRECT, TAKEOVERS)
 
 
 @dataclass(frozen=True)

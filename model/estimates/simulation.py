@@ -12,7 +12,7 @@ from ..parameters import SPECS, Parameters
 from .estimate import Estimate
 from .measurement import ProgressCallback
 from .methods import measurement
-from .progress_bar import progress_bar
+from .progress_bar import in_generations, progress_bar
 from .question import DIRECT, Question
 from .run_length import RunLength
 
@@ -58,8 +58,8 @@ def simulate(
     warn_of_unused_rate(work.parameters, parameters)
     if callable(progress) or not progress:
         return work.run(progress or None)
-    with progress_bar() as show:
-        return work.run(show)
+    with progress_bar(transient=False) as show:
+        return work.run(in_generations(show))
 
 
 def warn_of_unused_rate(parameters: Parameters, given: Mapping[str, Any]) -> None:
