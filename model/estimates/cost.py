@@ -106,7 +106,7 @@ def expected_seconds(parameters: Parameters, question: Question, length: RunLeng
     elif horizon is None:
         seconds = np.full(2, length.generations) * cost.generation()
     else:
-        needed = [length.precision and replicates_for(length.precision, deviation) or 1 for deviation in (0, 0.5)]
+        needed = [replicates_for(length.precision, deviation) if length.precision else 1 for deviation in (0, 0.5)]
         most = (length.max_generations or np.inf) / horizon
         seconds = np.clip(needed, length.replicates or 1, most) * cost.replicate(horizon)
     return cost.restart + float(seconds[0]), cost.restart + float(seconds[1])
