@@ -1,6 +1,7 @@
 """What every engine takes, does and reports."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -93,6 +94,8 @@ class Engine(Protocol):
     engine goes on with the very same run.
     """
 
+    #: What the argument `engine` calls it.
+    name: ClassVar[str]
     #: Whether a census has a row for each player, in the order of the first roster. Otherwise players are only counted.
     keeps_players: ClassVar[bool]
 
@@ -125,8 +128,7 @@ def own_generator(rng: np.random.Generator) -> np.random.Generator:
 
 
 def arena_for(parameters: Parameters, pool: GenePool, noise: float | None) -> Arena:
-    game, complexity_cost = parameters.played_game, parameters.complexity_cost
-    return Arena(pool.format, game, parameters.error_rate, parameters.continuation, noise, complexity_cost)
+    return Arena.of(pool.format, replace(parameters.interaction, noise=noise))
 
 
 def check_length(name: str, generations: int, population_size: int) -> None:

@@ -30,6 +30,7 @@ class _Players(NamedTuple):
 class NumpyEngine:
     """Each player keeps its own row, and its own phenotypic noise."""
 
+    name: ClassVar[str] = "numpy"
     keeps_players: ClassVar[bool] = True
 
     def __init__(self, parameters: Parameters, pool: GenePool, roster: Roster, rng: np.random.Generator) -> None:

@@ -37,6 +37,7 @@ class State(NamedTuple):
 class SlotEngine(ABC):
     """Runs a compiled loop over `Slots`. A subclass says how its players are arranged."""
 
+    name: ClassVar[str] = "compiled"
     #: The update rules that it can run, and what makes the loop of each.
     loops: ClassVar[Mapping[type[UpdateRule], Any]]
 

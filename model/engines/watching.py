@@ -7,11 +7,18 @@ import numpy as np
 from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...agents.strategies.strategy import Strategy, sameness
 from ...support.arrays import Integers
-from .engine import Residents, Watch
+from .engine import Residents, Roster, Watch
 
 
 def goal_is_met(watch: Watch, lineages: Integers) -> bool:
     return any(not 0 < np.count_nonzero(lineages == lineage) < goal for lineage, goal in watch.goals.items())
+
+
+def resident_of(pool: GenePool, roster: Roster) -> Strategy | None:
+    """Return the strategy that more than two thirds of the players hold, if there is one."""
+    log = ResidentLog(pool)
+    log.look(roster.by_player().genotypes, 0, 0.0)
+    return next(iter(pool.decode(log.residents().genotypes)), None)
 
 
 class ResidentLog:

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -10,14 +10,17 @@ from ...agents.strategies.strategy import describe_instance
 from ...support.arrays import Integers
 from ...support.calls import from_arguments, split_call
 from ...support.errors import InputTypeError, InputValueError
+from ...support.plugins import Extensible, users_classes
 from ...support.text import name_key, suggestion, tidy
 from .population import Population
 
-#: Every user's rule defined so far, by `name_key`, so that text can name it.
+#: "mixture" is a population whose players differ.
+Feature = Literal["network", "roles", "mutability", "mixture"]
+
 RULE_CLASSES: dict[str, type["UpdateRule"]] = {}
 
 
-class UpdateRule(ABC):
+class UpdateRule(Extensible, ABC):
     """Who revises, and whom they copy. To add a rule, write `revise`. It must keep nothing between calls."""
 
     #: What the parameter `update_rule` calls a built-in rule.
@@ -26,6 +29,10 @@ class UpdateRule(ABC):
     one_at_a_time: ClassVar[bool] = False
     #: If True, all players hold one strategy, and a generation is the whole fate of one mutant.
     mutants_are_rare: ClassVar[bool] = False
+    #: Whether strategies spread from player to player.
+    copies: ClassVar[bool] = True
+    #: The parameters that have no effect under this rule.
+    ignores: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -35,6 +42,20 @@ class UpdateRule(ABC):
     @abstractmethod
     def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
         """Return who revises, and whom each of them copies. The library lets each mutate instead, with chance u."""
+
+    def check_supports(self, feature: Feature) -> None:
+        """Refuse a feature that can't work under this rule, with the reason."""
+
+    def most_strategies(self, size: int) -> int:
+        """Return how many strategies `size` players can hold at once."""
+        return size
+
+    def revisions_per_generation(self, size: int) -> int:
+        """Return how often `revise` runs in a generation."""
+        return size if self.one_at_a_time else 1
+
+    def mutants_per_generation(self, size: int, mutation_rate: float) -> float:
+        return size * mutation_rate
 
     def __repr__(self) -> str:
         return describe_instance(self).removesuffix("()")
@@ -64,6 +85,25 @@ class RareMutation(Moran):
 
     name = "rare-mutation"
     mutants_are_rare = True
+    ignores = ("mutation_rate",)
+
+    def check_supports(self, feature: Feature) -> None:
+        reason = {
+            "network": "can't run on a network: it rests on the fixation probability of a well-mixed population",
+            "roles": "can't run two roles: it rests on the fixation probability of players who are all alike",
+            "mutability": "has no mutation_rate for a strategy's mutability to be a factor on",
+            "mixture": "needs all players to hold one strategy and one phenotypic_noise",
+        }[feature]
+        raise InputValueError(f"update_rule = {self.name!r} {reason}. Use 'moran' with a small mutation_rate.")
+
+    def most_strategies(self, size: int) -> int:
+        return 1
+
+    def revisions_per_generation(self, size: int) -> int:
+        return 1
+
+    def mutants_per_generation(self, size: int, mutation_rate: float) -> float:
+        return 1.0
 
 
 class WrightFisher(UpdateRule):
@@ -121,9 +161,10 @@ def read_rule(name: str, value: Any) -> str | UpdateRule:
     word, arguments = (split_call(tidy(value)) if isinstance(value, str) else None) or ("", None)
     if name_key(word) in _NAME_BY_KEY and arguments is None:
         return _NAME_BY_KEY[name_key(word)]
-    if name_key(word) in RULE_CLASSES:
-        return _make(RULE_CLASSES[name_key(word)], arguments or "")
-    known = [*RULES, *(kind.__name__ for kind in RULE_CLASSES.values())]
+    classes = users_classes(UpdateRule)
+    if name_key(word) in classes:
+        return _make(classes[name_key(word)], arguments or "")
+    known = [*RULES, *(kind.__name__ for kind in classes.values())]
     raise InputValueError(
         f"{name} must be one of {', '.join(RULES)}, or an UpdateRule of your own (load its file with --plugin), "
         f"not {value!r}.{suggestion(str(value), known)}"
