@@ -104,7 +104,8 @@ class Parameters:
     )  # fmt: skip
     network: NetworkValue = _parameter(
         None, read_network, "Network",
-        f"Who plays and imitates whom: {', '.join(NETWORKS)}, or the file of an edge list.",
+        f"Who plays and imitates whom: {', '.join(NETWORKS)}, "
+        "or a file, as in edges.csv or contacts.dat(source=1, target=2).",
         live=False, choices=NETWORKS,
     )  # fmt: skip
     complexity_cost: float = _parameter(
@@ -118,7 +119,7 @@ class Parameters:
         for name, value in given.items():
             if name not in SPECS:
                 raise InputTypeError(f"Unknown parameter {name!r}.{suggestion(name, SPECS)}")
-            if value is not None or name not in _GAME_NAMES:
+            if value is not None or name not in _OPTIONAL:
                 values[name] = SPECS[name].read(name, value)
         if values["game"] is not None:
             for name in ("cost", "benefit"):
@@ -132,9 +133,12 @@ class Parameters:
         self.__dict__.update(values)
         self._check_together()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return self.as_dict()
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from before a parameter was added has that parameter's default."""
-        self.__dict__.update({name: spec.default for name, spec in SPECS.items()} | state)
+        vars(self).update({name: state.get(name, spec.default) for name, spec in SPECS.items()})
 
     def _check_together(self) -> None:
         _ = self.played_game
@@ -310,7 +314,8 @@ class _Survey(NamedTuple):
 
 
 SPECS: Mapping[str, Spec] = {parameter.name: parameter.metadata["spec"] for parameter in fields(Parameters)}
-_GAME_NAMES = ("game", "cost", "benefit")
+#: For these, None means "not given".
+_OPTIONAL = ("game", "cost", "benefit", "mutants", "second_game", "second_space")
 
 
 def describe(values: Mapping[str, Any]) -> str:

@@ -45,8 +45,18 @@ class Game(Ordered):
         """The smallest difference between two payoffs that is more than rounding. Anything less is a tie."""
         return 1e-12 * (max(self.payoffs) - min(self.payoffs)) + 1e-15 * max(map(abs, self.payoffs))
 
+    @property
+    def likelier_order(self) -> str | None:
+        """Another order in which people list payoffs, and in which these four are a prisoner's dilemma."""
+        # Some software lists R, P, S, T. Other orders are suspected only of Axelrod's well-known numbers.
+        for order in ("RPST", "TRPS", "RTSP", "PTSR") if sorted(self.payoffs) == [0, 1, 3, 5] else ("RPST",):
+            meant = Game(**dict(zip(order, self.payoffs, strict=True)))
+            if meant.T > meant.R > meant.P > meant.S:
+                return order
+        return None
+
     def __str__(self) -> str:
-        return ",".join(map(format_number, self.payoffs))
+        return repr(self) if self.likelier_order else ",".join(map(format_number, self.payoffs))
 
     def __repr__(self) -> str:
         return f"Game({', '.join(map(format_number, self.payoffs))})"

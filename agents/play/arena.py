@@ -49,7 +49,7 @@ class Arena:
         error_rate, noisy, extras = error_rate or 0.0, None, None
         if noise != 0:
             mutual = _mutual_between_random_players(error_rate, continuation) if synergy else 0.0
-            played = format._replace(charged=False, mixed=False)
+            played = format._replace(charged=False, mixed=False, arguments=0)
             noisy = Noise(noise or 0.0, *_random_player(played, error_rate, continuation), mutual)
         if complexity_cost or (solver is None and format.width > format.played):
             extras = Extras(format.played, float(complexity_cost))

@@ -54,6 +54,8 @@ class RowFormat(NamedTuple):
     charged: bool = False
     #: The part of a mixed space that the strategy came from.
     mixed: bool = False
+    #: The arguments of a user's class whose mutants come in blocks. They lie before the part, and no solver reads them.
+    arguments: int = 0
 
     @classmethod
     def fitting(cls, strategies: Sequence[Strategy], game_ends: Interaction | bool, charged: bool = False) -> Self:
@@ -78,7 +80,11 @@ class RowFormat(NamedTuple):
 
     @property
     def width(self) -> int:
-        return self.played + self.charged + self.mixed
+        return self.played + self.charged + self.arguments + self.mixed
+
+    @property
+    def argument_columns(self) -> slice:
+        return slice(self.width - self.mixed - self.arguments, self.width - self.mixed)
 
     def fits(self, strategy: Strategy) -> bool:
         return (self.automata or not isinstance(strategy, StatefulStrategy)) and _size(strategy) <= self.entries
