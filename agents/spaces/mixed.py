@@ -8,11 +8,11 @@ from typing import Any
 
 from ...support.errors import InputTypeError, InputValueError
 from ...support.text import split_outside_brackets, tidy
-from ..notation.single_space import SpaceValue, read_single_space, space_text
-from ..strategies.automata import Automaton
-from ..strategies.kinds import Tabular
+from ..notation.single_space import read_single_space, space_text
 from ..strategies.strategy import Strategy
-from .space import NAMED_SPACES, AutomatonSpace, Cube, FiniteSpace, Space, WeightedList, listed_weights
+from .base import Space
+from .resolve import SpaceValue, as_space
+from .space import FiniteSpace, WeightedList, listed_weights
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -24,6 +24,8 @@ class MixedSpace(WeightedList):
 
     parts: tuple[SpaceValue, ...]
     weights: tuple[float, ...]
+
+    is_mixed = True
 
     def __init__(self, parts: str | Iterable[Any], weights: Iterable[float] | None = None) -> None:
         if isinstance(parts, str):
@@ -40,26 +42,38 @@ class MixedSpace(WeightedList):
         self._set_weights(given, len(listed), "parts")
         object.__setattr__(self, "parts", tuple(read_single_space(part) for part, _ in listed))
 
-    @property
+    @cached_property
     def spaces(self) -> list[Space]:
-        """The parts, with each built-in space in place of its name."""
-        return [NAMED_SPACES[part] if isinstance(part, str) else part for part in self.parts]
+        return list(map(as_space, self.parts))
+
+    def split(self) -> list[tuple[float, Space]]:
+        return list(zip(self.chances.tolist(), self.spaces, strict=True))
+
+    @property
+    def size(self) -> float:
+        return sum(space.size for space in self.spaces)
+
+    @property
+    def kinds(self) -> set[type[Strategy]]:
+        return {kind for space in self.spaces for kind in space.kinds}
 
     @cached_property
-    def names(self) -> tuple[str, ...]:
+    def names(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleMethodOverride]
         """The text of each part."""
         return tuple(f"{{{part}}}" if isinstance(part, FiniteSpace) else space_text(part) for part in self.parts)
 
-    def part_of(self, strategy: Strategy) -> int | None:
+    def place_of(self, strategy: Strategy) -> int | None:
         """Return the place of the part that holds `strategy`, or None. Of several, the narrowest is taken."""
-        holders = [(_breadth(space), place) for place, space in enumerate(self.spaces) if _holds(space, strategy)]
-        return min(holders)[1] if holders else None
+        return next((place for place in self._narrowest_first if self.spaces[place].holds(strategy)), None)
 
-    def _label(self, entry: int) -> str:
-        return self.names[entry]
+    part_of = place_of
+
+    @cached_property
+    def _narrowest_first(self) -> list[int]:
+        return sorted(range(len(self.parts)), key=lambda place: _breadth(self.spaces[place]))
 
     def __str__(self) -> str:
-        return " + ".join(self._weighted_labels()) if self.weights != (1,) else f"1*{self.names[0]}"
+        return " + ".join(self._weighted_names()) if self.weights != (1,) else f"1*{self.names[0]}"
 
     def __repr__(self) -> str:
         return f"MixedSpace({str(self)!r})"
@@ -77,24 +91,5 @@ def _weighted_part(term: str) -> tuple[str, Any]:
     return term, 1
 
 
-def _holds(space: Space, strategy: Strategy) -> bool:
-    if isinstance(space, FiniteSpace):
-        return strategy in space.strategies
-    if isinstance(space, Cube):
-        genes = strategy.probabilities if isinstance(strategy, Tabular) and type(strategy) is space.kind else ()
-        return len(genes) == space.genes and (not space.pure or set(genes) <= {0, 1})
-    if isinstance(space, AutomatonSpace):
-        return (
-            type(strategy) is Automaton
-            and len(strategy.cooperates) == space.states
-            and set(strategy.cooperates) <= {0, 1}
-            and all(row[:2] == row[2:] for row in strategy.transitions)
-        )
-    return isinstance(strategy, space if isinstance(space, type) else space.kind)
-
-
-def _breadth(space: Space) -> tuple[int, int]:
-    if isinstance(space, FiniteSpace):
-        return 0, len(space.strategies)
-    kind = space if isinstance(space, type) else space.kind
-    return 1 if getattr(space, "pure", False) is True else 2, -len(kind.__mro__)  # a subclass before its base
+def _breadth(space: Space) -> tuple[bool, float, int]:
+    return not space.is_finite, space.size, -len(space.kind.__mro__)  # a subclass before its base

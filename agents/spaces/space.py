@@ -1,121 +1,38 @@
-"""Strategy spaces: where the first players and the mutants come from."""
+"""The built-in spaces: cubes of tables, automata, and finite sets."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputTypeError, InputValueError
-from ...support.ordering import Ordered
-from ...support.text import format_number, name_key, read_number, split_outside_brackets, unwrap
+from ...support.text import format_number, read_number, split_outside_brackets, unwrap
+from ..games.interaction import Interaction
 from ..notation.lists import entries_and_weights
 from ..notation.parsing import parse_strategy
+from ..play.rows import PLACE_VALUES, Genotypes, RowFormat
 from ..strategies.automata import Automaton
+from ..strategies.checks import check_strategy
 from ..strategies.kinds import Counting, MemoryOne, MemoryThree, MemoryTwo, Reactive, ReactiveN, Tabular
 from ..strategies.orders import OUR_ORDER
-from ..strategies.strategy import Strategy, describe_instance, is_ours
+from ..strategies.strategy import Strategy, sameness
+from .base import SPACE_CLASSES as SPACE_CLASSES
+from .base import Space as Space
+from .base import StrategySpace as StrategySpace
+from .tables import TableLayout
 
 MAX_FINITE_SET = 4096
 
-#: Every space class that users have defined so far, by `name_key`, so that text can name it.
-SPACE_CLASSES: dict[str, type["StrategySpace"]] = {}
 
-
-class StrategySpace(Ordered, ABC):
-    """A distribution over strategies. To add one, set `kind` and write `sample`."""
-
-    kind: type[Strategy]
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if not is_ours(cls):
-            SPACE_CLASSES[name_key(cls.__name__)] = cls
-
-    @abstractmethod
-    def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Return `count` rows drawn with `rng` alone. Each row is the arguments of one `kind`."""
-
-    def sample_openings(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Return the opening of each mutant of a built-in kind. Only games that end ask for it."""
-        return rng.random(count)
-
-    def __repr__(self) -> str:
-        return describe_instance(self).removesuffix("()")
-
-
-#: A space, or a class whose `random` draws the mutants.
-Space = StrategySpace | type[Strategy]
-
-
-@dataclass(frozen=True, repr=False)
-class Cube(StrategySpace):
-    """Every strategy of a built-in kind with `genes` probabilities, or only the pure ones, all equally likely."""
-
-    name: str
-    kind: type[Tabular]  # pyright: ignore[reportIncompatibleVariableOverride]
-    genes: int
-    pure: bool = False
-
-    def sample(self, rng: np.random.Generator, count: int) -> Floats:
-        return self._uniform(rng, (count, self.genes))
-
-    def sample_openings(self, rng: np.random.Generator, count: int) -> Floats:
-        return self._uniform(rng, (count,))
-
-    def _uniform(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-        return rng.integers(2, size=shape, dtype=np.bool_).astype(float) if self.pure else rng.random(shape)
-
-    def pure_count(self, with_openings: bool) -> int:
-        return 2 ** (self.genes + with_openings)
-
-    def pure_strategies(self, with_openings: bool) -> "FiniteSpace":
-        """Return the corners of the cube, counted up in binary from all zeros."""
-        openings = (0, 1) if with_openings else (None,)
-        corners = product((0, 1), repeat=self.genes)
-        return FiniteSpace([self.kind(*genes, opening=first) for genes in corners for first in openings])
-
-    def __repr__(self) -> str:
-        return self.name
-
-
-@dataclass(frozen=True, repr=False)
-class AutomatonSpace(StrategySpace):
-    """Every automaton with pure moves that starts in the first of its `states` and heeds only the other's move."""
-
-    name: str
-    states: int
-    kind = Automaton
-    pure = True
-
-    def sample(self, rng: np.random.Generator, count: int) -> Integers:
-        """Return, in each row, the moves, then the next states after the other's C, and then those after its D."""
-        moves = rng.integers(2, size=(count, self.states))
-        return np.hstack([moves, rng.integers(self.states, size=(count, 2 * self.states))])
-
-    def pure_count(self, with_openings: bool) -> int:
-        return (2 * self.states**2) ** self.states
-
-    def pure_strategies(self, with_openings: bool) -> "FiniteSpace":
-        rows = product(range(self.states), repeat=2)
-        everything = product(product((0, 1), repeat=self.states), product(rows, repeat=self.states))
-        return FiniteSpace([Automaton(*automaton) for automaton in everything])
-
-    def __repr__(self) -> str:
-        return self.name
-
-
-class WeightedList(StrategySpace):
+class WeightedList(Space):
     """A mutant comes from one entry of a list, which is drawn in proportion to `weights`."""
 
+    kind = Strategy
     weights: tuple[float, ...]
-
-    @abstractmethod
-    def _label(self, entry: int) -> str: ...
 
     def _set_weights(self, weights: list[Any], count: int, noun: str) -> None:
         if len(weights) != count:
@@ -124,25 +41,31 @@ class WeightedList(StrategySpace):
 
     @property
     def chances(self) -> Floats:
-        """The chance that a mutant comes from each entry."""
         relative = np.array(self.weights) / max(self.weights)
         return relative / math.fsum(relative)
 
-    def sample(self, rng: np.random.Generator, count: int) -> np.ndarray:
+    def holds(self, strategy: Strategy) -> bool:
+        return self.place_of(strategy) is not None
+
+    def under(self, interaction: Interaction) -> Space:
+        if type(self).sample is not WeightedList.sample:
+            raise InputTypeError(
+                f"{type(self).__name__} redefines `sample`, but a list's mutants are drawn by its weights. "
+                "Give weights, or subclass StrategySpace."
+            )
+        return self
+
+    def sample(self, rng: np.random.Generator, count: int) -> Integers:
         """Return `count` places in the list."""
-        return np.searchsorted(np.cumsum(self.chances)[:-1], rng.random(count), side="right")
+        return np.searchsorted(self._thresholds, rng.random(count), side="right")
 
-    def describe_shares(self, shares: Floats, most: int = 20) -> list[tuple[str, str]]:
-        """Return labelled shares, for printing: in the list's order, and only the `most` largest."""
-        shown = np.sort(np.argsort(-shares, kind="stable")[:most])
-        rows = [(f"share of {self._label(entry)}", f"{shares[entry]:.6g}") for entry in shown]
-        if len(shares) > most:
-            rows.append((f"share of the other {len(shares) - most}", f"{np.delete(shares, shown).sum():.6g}"))
-        return rows
+    @cached_property
+    def _thresholds(self) -> Floats:
+        return np.cumsum(self.chances)[:-1]
 
-    def _weighted_labels(self) -> list[str]:
+    def _weighted_names(self) -> list[str]:
         factors = ("" if weight == 1 else f"{format_number(weight)}*" for weight in self.weights)
-        return [factor + self._label(entry) for entry, factor in enumerate(factors)]
+        return [factor + name for factor, name in zip(factors, self.names, strict=True)]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -152,8 +75,11 @@ class FiniteSpace(WeightedList):
     The list may be a text, a dict of weights, or an array or DataFrame with a row for each strategy.
     """
 
-    strategies: tuple[Strategy, ...]
+    strategies: tuple[Strategy, ...]  # pyright: ignore[reportGeneralTypeIssues]
     weights: tuple[float, ...]
+
+    is_finite = True
+    has_tags = True
 
     def __init__(
         self, strategies: str | Iterable[Any], weights: Iterable[float] | None = None, *, order: str = OUR_ORDER
@@ -164,11 +90,34 @@ class FiniteSpace(WeightedList):
         self._set_weights(given if weights is None else listed_weights(weights), len(entries), "strategies")
         object.__setattr__(self, "strategies", tuple(parse_strategy(entry, order) for entry in entries))
 
-    def _label(self, entry: int) -> str:
-        return str(self.strategies[entry])
+    @property
+    def size(self) -> float:
+        return len(self.strategies)
+
+    @property
+    def kinds(self) -> set[type[Strategy]]:
+        return set(map(type, self.strategies))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleMethodOverride]
+        return tuple(map(str, self.strategies))
+
+    def place_of(self, strategy: Strategy) -> int | None:
+        return self._places.get(sameness(strategy))
+
+    @cached_property
+    def _places(self) -> dict[Hashable, int]:
+        """A strategy that is listed twice has its first place."""
+        return {sameness(member): place for place, member in reversed(list(enumerate(self.strategies)))}
+
+    def examples(self) -> Sequence[Strategy]:
+        return list(map(check_strategy, self.strategies))
+
+    def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
+        return format.encode([self.strategies[place] for place in self.sample(rng, count)])
 
     def __str__(self) -> str:
-        return ", ".join(self._weighted_labels())
+        return ", ".join(self._weighted_names())
 
     def __repr__(self) -> str:
         return f"FiniteSpace({str(self)!r})"
@@ -185,6 +134,149 @@ def _read_weight(value: Any) -> float:
     if weight <= 0:
         raise InputValueError(f"Each of the weights must be above 0, not {value}. Leave out what never appears.")
     return weight
+
+
+class NamedSpace(Space):
+    """A built-in cube. If it is `pure`, each gene picks one of a few `levels`, all equally likely."""
+
+    name: str
+    pure: bool
+
+    @property
+    def levels(self) -> Integers:
+        return np.full(self.gene_count, 2)
+
+    @property
+    def size(self) -> float:
+        return math.prod(self.levels.tolist()) if self.pure else math.inf
+
+    def listed(self) -> Space:
+        return FiniteSpace(self.strategies_at(self.every_gene())) if self.size <= MAX_FINITE_SET else self
+
+    def every_gene(self) -> Floats:
+        """The last gene changes fastest, so pure tables are counted up in binary."""
+        return (np.indices(self.levels.tolist()).reshape(self.gene_count, -1).T + 0.5) / self.levels
+
+    def _picked(self, genes: Floats) -> Floats:
+        return np.minimum(np.floor(genes * self.levels), self.levels - 1) if self.pure else genes
+
+    def pure_count(self, with_openings: bool) -> float:
+        return self.under(Interaction(continuation=0.5 if with_openings else 1)).size
+
+    def pure_strategies(self, with_openings: bool) -> Any:
+        return self.under(Interaction(continuation=0.5 if with_openings else 1)).listed()
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, repr=False)
+class Cube(NamedSpace):
+    """Every strategy of a built-in kind with `genes` probabilities, or only the pure ones."""
+
+    name: str
+    kind: type[Tabular]  # pyright: ignore[reportIncompatibleVariableOverride]
+    genes: int
+    pure: bool = False
+    game_ends: bool = field(default=False, compare=False)
+
+    genes_are_chances = True
+
+    @property
+    def gene_count(self) -> int:
+        return self.genes + self.game_ends
+
+    def under(self, interaction: Interaction) -> Space:
+        return replace(self, game_ends=interaction.game_ends)
+
+    def holds(self, strategy: Strategy) -> bool:
+        chances = strategy.probabilities if isinstance(strategy, Tabular) and type(strategy) is self.kind else ()
+        return len(chances) == self.genes and (not self.pure or set(chances) <= {0, 1})
+
+    def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
+        def uniform(*shape: int) -> Floats:
+            return rng.integers(2, size=shape, dtype=np.bool_).astype(float) if self.pure else rng.random(shape)
+
+        chances = uniform(count, self.genes)
+        chances = np.column_stack([chances, uniform(count)]) if self.game_ends else chances
+        return Genotypes(self._layout.rows(chances, format))
+
+    def decode(self, rows: Floats, format: RowFormat) -> list[Strategy]:
+        return self._layout.strategies(self._layout.probabilities_in(rows, format))
+
+    def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
+        return Genotypes(self._layout.rows(self._picked(genes), format))
+
+    def strategies_at(self, genes: Floats) -> list[Strategy]:
+        return self._layout.strategies(self._picked(genes))
+
+    def genes_of(self, strategy: Strategy) -> Floats | None:
+        return self._layout.probabilities_of(strategy, self.game_ends)
+
+    @property
+    def _layout(self) -> TableLayout:
+        return TableLayout(self.kind, self.genes)
+
+
+@dataclass(frozen=True, repr=False)
+class AutomatonSpace(NamedSpace):
+    """Every automaton with pure moves that starts in the first of its `states` and heeds only the other's move.
+
+    Its genes are the moves, and then for each state the next ones after the other's C and D.
+    """
+
+    name: str
+    states: int
+    kind = Automaton
+    pure = True
+
+    @property
+    def gene_count(self) -> int:
+        return 3 * self.states
+
+    @property
+    def levels(self) -> Integers:
+        return np.repeat([2, self.states, self.states], self.states)
+
+    def holds(self, strategy: Strategy) -> bool:
+        return (
+            type(strategy) is Automaton
+            and (len(strategy.cooperates), strategy.start) == (self.states, 0)
+            and set(strategy.cooperates) <= {0, 1}
+            and all(row[:2] == row[2:] for row in strategy.transitions)
+        )
+
+    def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
+        moves = rng.integers(2, size=(count, self.states))
+        sequels = rng.integers(self.states, size=(count, 2, self.states))
+        return self._rows(moves, sequels[:, 0], sequels[:, 1], format)
+
+    def decode(self, rows: Floats, format: RowFormat) -> list[Strategy]:
+        transitions = format.transitions(rows)[:, : self.states] % self.states  # a guest's row can have more states
+        return list(map(Automaton, rows[:, : self.states].tolist(), transitions.tolist()))
+
+    def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
+        moves, sequels = self._moves_and_sequels(genes)
+        return self._rows(moves, sequels[..., 0], sequels[..., 1], format)
+
+    def strategies_at(self, genes: Floats) -> list[Strategy]:
+        return list(map(Automaton, *(part.tolist() for part in self._moves_and_sequels(genes))))
+
+    def _moves_and_sequels(self, genes: Floats) -> tuple[Integers, Integers]:
+        picked = self._picked(genes).astype(np.int64)
+        return picked[:, : self.states], picked[:, self.states :].reshape(-1, self.states, 2)
+
+    def _rows(self, moves: Integers, after_c: Integers, after_d: Integers, format: RowFormat) -> Genotypes:
+        states, rows = self.states, np.zeros((len(moves), format.width))
+        rows[:, :states], rows[:, format.entries] = moves, moves[:, 0]
+        packed = after_c * PLACE_VALUES[0::2].sum() + after_d * PLACE_VALUES[1::2].sum()
+        rows[:, format.chances : format.chances + states] = packed
+        if format.charged:
+            reached, sequels = np.ones(len(moves), np.int64), 1 << after_c | 1 << after_d  # sets of states, as bits
+            for state in [*range(states)] * (states - 1):
+                reached |= (reached >> state & 1) * sequels[:, state]
+            rows[:, format.played] = np.bitwise_count(reached) - 1
+        return Genotypes(rows)
 
 
 NAMED_SPACES = {

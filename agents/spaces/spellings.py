@@ -4,8 +4,7 @@ import numpy as np
 
 from ..strategies.kinds import KIND_BY_LENGTH, Tabular
 from ..strategies.strategy import Strategy, is_built_in, lifted_table, lifting
-from .mixed import MixedSpace
-from .space import FiniteSpace, Space
+from .base import Space
 
 _LONGEST = max(KIND_BY_LENGTH)
 
@@ -25,10 +24,6 @@ def spellings(strategy: Strategy) -> list[Strategy]:
 
 def as_listed_in(space: Space, strategy: Strategy) -> Strategy:
     """Return the strategy as a finite set or a mixed space spells it, so that it counts towards a share there."""
-    if isinstance(space, FiniteSpace):
-        held = (spelling for spelling in spellings(strategy) if spelling in space.strategies)
-    elif isinstance(space, MixedSpace):
-        held = (spelling for spelling in spellings(strategy) if space.part_of(spelling) is not None)
-    else:
+    if not isinstance(space, Space) or not space.names:
         return strategy
-    return next(held, strategy)
+    return next(filter(space.holds, spellings(strategy)), strategy)

@@ -2,19 +2,21 @@
 
 import pickle
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ...support.errors import InputTypeError, InputValueError, warn
+from ...support.errors import InputTypeError, InputValueError
 from ...support.text import read_number, read_probability
 from .automata import OUTCOMES, StatefulStrategy, machine_of
-from .strategy import Strategy, attributes_of, histories, is_built_in, lifted_table
+from .strategy import Strategy, attributes_of, hashable, histories, is_built_in, lifted_table
 
-#: How many questions are asked again: of every strategy, and of one that changes itself as it answers.
-_QUESTIONS, _QUESTIONS_IN_DOUBT = 96, 4096
+#: How many questions are asked again at random.
+_QUESTIONS = 96
+#: `mutate` is tried out on up to this many strategies of a class, and on their descendants for as many steps.
+_TRIALS = 8
 
 #: A method's name, its arguments, and the answer that it gave at first.
 Question = tuple[str, tuple[Any, ...], Any]
@@ -57,6 +59,56 @@ def trait_of(strategy: Strategy, name: str) -> float:
     return read_number(f"{strategy!r}.{name}", value, 0, 1e100)
 
 
+def own_generator(seed: int = 0) -> np.random.Generator:
+    """Trying out a user's code must not use up the run's random numbers."""
+    return np.random.default_rng(seed)
+
+
+def check_seeded(origin: str, draw: Callable[[np.random.Generator], Sequence[Any]]) -> None:
+    """Refuse a user's method whose strategies or numbers don't follow from its `rng`."""
+
+    def drawn(seed: int) -> list[Any]:
+        values = draw(own_generator(seed))
+        return [(s._behaviour, s.opening) if isinstance(s, Strategy) else repr(s) for s in values]
+
+    first = drawn(0)
+    repeats_itself = len(set(first)) > 2 and first == drawn(1) == drawn(2)
+    if repeats_itself or first != drawn(0) or _draws_globally(lambda: drawn(0)):
+        raise InputValueError(
+            f"{origin} does not draw from its `rng` alone, so its mutants would not follow the run's seed. "
+            "Take every random number from that argument, as in rng.random()."
+        )
+
+
+def can_mutate(strategy: Strategy | type[Strategy]) -> bool:
+    return callable(getattr(strategy, "mutate", None))
+
+
+def mutant_of(parent: Any, rng: np.random.Generator, thoroughly: bool = False) -> Strategy:
+    """Return what the parent's own `mutate` makes."""
+    name = type(parent).__name__
+    if not can_mutate(parent):
+        raise InputValueError(
+            f"mutants = 'own' asks each strategy for its mutant, but {name} has no method mutate(self, rng). "
+            "Use only classes that have one, in the strategy_space and in `initial`, or give mutants='uniform'."
+        )
+    before, mutant = hashable(attributes_of(parent)), parent.mutate(rng)
+    if hashable(attributes_of(parent)) != before:
+        raise InputValueError(
+            f"{name}.mutate must return a new strategy and leave `self` alone, since players share it."
+        )
+    return check_mutant(mutant, f"{name}.mutate", thoroughly)
+
+
+def family_of(strategies: Sequence[Strategy]) -> list[Strategy]:
+    """Return some strategies of one class with their checked descendants."""
+    rng, family = own_generator(), list(strategies[:_TRIALS])
+    for parent in range(len(family) * _TRIALS):
+        family.append(mutant_of(family[parent], rng, thoroughly=True))
+    check_seeded(f"{type(family[0]).__name__}.mutate", lambda rng: [mutant_of(family[0], rng) for _ in family])
+    return family
+
+
 def _check_basics(strategy: Strategy) -> None:
     name = type(strategy).__name__
     _ = strategy._behaviour
@@ -77,16 +129,14 @@ def _check_steady(strategy: Strategy) -> None:
     else:
         methods, remedy = f"{name}.respond", "To keep a state, subclass StatefulStrategy and write `act` and `update`."
     advice = f"{remedy} For a random move, return its probability."
-    attributes, generators = _snapshot(strategy), _global_generators()
-    _ask_again(strategy, questions, _QUESTIONS, advice)
-    if _global_generators() != generators:
-        generators = _global_generators()  # once more, since another thread may have drawn
-        _ask_again(strategy, questions, _QUESTIONS, advice)
-        if _global_generators() != generators:
-            raise InputValueError(f"{methods} draws random numbers, but it is read only once. {advice}")
-    if _snapshot(strategy) != attributes:
-        _ask_again(strategy, questions, _QUESTIONS_IN_DOUBT, advice)
-        warn(f"{methods} changes the strategy's attributes. It is read only once, so that has no effect. {remedy}")
+    attributes = _snapshot(strategy)
+    if _draws_globally(lambda: _ask_again(strategy, questions, advice)):
+        raise InputValueError(f"{methods} draws random numbers, but it is read only once. {advice}")
+    # A cache is full by now. Whatever still changes is meant to be remembered from round to round.
+    for method, arguments, _ in questions:
+        getattr(strategy, method)(*arguments)
+        if _snapshot(strategy) != attributes:
+            raise InputValueError(f"{methods} keeps state on `self`, but all its holders share a strategy. {remedy}")
 
 
 def _questions(strategy: Strategy) -> Sequence[Question]:
@@ -104,8 +154,8 @@ def _questions(strategy: Strategy) -> Sequence[Question]:
     return [("respond", history, answer) for history, answer in zip(asked, answers, strict=True)]
 
 
-def _ask_again(strategy: Strategy, questions: Sequence[Question], count: int, advice: str) -> None:
-    for method, arguments, first in [*reversed(questions), *random.Random(0).choices(questions, k=count)]:
+def _ask_again(strategy: Strategy, questions: Sequence[Question], advice: str) -> None:
+    for method, arguments, first in [*reversed(questions), *random.Random(0).choices(questions, k=_QUESTIONS)]:
         answer = getattr(strategy, method)(*arguments)
         if (answer if method == "update" else float(answer)) != first:
             raise InputValueError(
@@ -114,9 +164,20 @@ def _ask_again(strategy: Strategy, questions: Sequence[Question], count: int, ad
             )
 
 
-def _snapshot(strategy: Strategy) -> bytes | None:
-    with suppress(Exception):  # what can't be pickled is judged by its answers alone
+def _snapshot(strategy: Strategy) -> Any:
+    with suppress(Exception):  # a pickle sees into attributes, but not all can be pickled
         return pickle.dumps(attributes_of(strategy))
+    return hashable(attributes_of(strategy))
+
+
+def _draws_globally(action: Callable[[], object]) -> bool:
+    """Return whether it draws from Python's or NumPy's own generator, twice over: another thread may have drawn."""
+    for _ in range(2):
+        before = _global_generators()
+        action()
+        if _global_generators() == before:
+            return False
+    return True
 
 
 def _global_generators() -> Any:

@@ -11,6 +11,8 @@ import numpy as np
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputValueError
 from ...support.ordering import Ordered
+from ...support.plugins import Extensible
+from ...support.plugins import is_ours as is_ours
 from ...support.text import name_key, read_probability
 
 MAX_MEMORY = 3
@@ -19,18 +21,21 @@ MAX_MEMORY = 3
 STRATEGY_CLASSES: dict[str, type["Strategy"]] = {}
 _NUMBERS = (float, int, np.floating, np.integer, np.bool_)
 _OUR_CLASSES: set[type] = set()
-#: What the library keeps on an instance. Pickles of release 0.1.0 hold `_table`.
-_NOTES = ("_behaviour", "_checked", "_table")
+#: Where a strategy of a user's space keeps the genes that it was made from.
+GENES_NOTE = "_expressed_genes"
+#: What the library keeps on an instance.
+_NOTES = ("_behaviour", "_checked", "_table", GENES_NOTE)
 
 
-class Strategy(Ordered, ABC):
+class Strategy(Ordered, Extensible, ABC):
     """A way to play the repeated game. To add a kind, write a frozen dataclass with `memory` and `respond`.
 
-    Give it `random` as well to use the class as a strategy space. It may also have:
+    To use the class as a strategy space, set `gene_count`: its first so many fields are then uniform from 0 to 1.
+    Or write `random`. It may also have:
 
         opening: the chance to cooperate in round one. The default is its answer to mutual cooperation.
         complexity: what `complexity_cost` charges for. The default is how many rounds back its move depends on.
-        mutate(rng): returns its holder's mutant, under `mutants="own"`.
+        mutate(rng): returns its holder's mutant, in place of a fresh draw from the space.
         mutability: a factor on its holder's mutation rate. The default is 1.
     """
 
@@ -50,7 +55,11 @@ class Strategy(Ordered, ABC):
     @classmethod
     def random(cls, rng: np.random.Generator) -> Self:
         """Return a mutant of this kind, drawn with `rng` alone."""
-        raise InputValueError(f"{cls.__name__} needs a classmethod random(cls, rng) to serve as a strategy space.")
+        if not (gene_count := getattr(cls, "gene_count", 0)):
+            raise InputValueError(
+                f"{cls.__name__} needs a gene_count, or a classmethod random(cls, rng), to serve as a strategy space."
+            )
+        return cls(*rng.random(gene_count).tolist())
 
     @cached_property
     def _behaviour(self) -> Any:
@@ -81,6 +90,7 @@ class Strategy(Ordered, ABC):
         return describe_instance(self)
 
     if TYPE_CHECKING:
+        gene_count: ClassVar[int]
         opening: float
         complexity: float
         mutability: float
@@ -92,8 +102,9 @@ class Strategy(Ordered, ABC):
             return object.__getattribute__(self, name)
 
 
-def is_ours(kind: type) -> bool:
-    return kind.__module__.startswith("reciprocity.agents.")
+def defines(strategy: Strategy, trait: str) -> bool:
+    """Return whether its `opening`, `complexity` or `mutability` is its own, and not the default."""
+    return trait in vars(strategy) or hasattr(type(strategy), trait)
 
 
 def is_built_in(strategy: Strategy) -> bool:

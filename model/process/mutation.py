@@ -6,7 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...agents.spaces.base import Space
 from ...agents.spaces.gene_pool import GenePool, Genotypes
+from ...agents.strategies.checks import can_mutate
 from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
 from ...support.calls import from_arguments, split_call
@@ -17,15 +19,25 @@ from ...support.text import format_number, name_key, read_number, suggestion, ti
 class Mutation:
     """A way to mutate. Its text is the value of the parameter `mutants`."""
 
+    #: Whether a mutant is independent of its parent.
+    is_fresh: ClassVar[bool] = True
     #: Whether it calls the method `mutate` of the parent's strategy.
     asks_the_parent: ClassVar[bool] = False
 
     def check(self, pool: GenePool, held: Sequence[Strategy]) -> None:
         """Refuse a space, or strategies that players hold, on which this way can't work."""
 
+    def needs_python(self, space: Space) -> bool:
+        """Return whether a user's code must run between a parent and its mutant."""
+        return self.asks_the_parent
+
     def draw(self, pool: GenePool, rng: np.random.Generator, count: int) -> Genotypes:
         """Return strategies that have no parent, such as the first players."""
         return pool.draw(rng, count)
+
+    def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
+        """Return the strategies of a cube that `draw` makes of these uniform numbers."""
+        return pool.express(quantiles)
 
     def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
         """Return a mutant of each parent."""
@@ -33,10 +45,9 @@ class Mutation:
 
     def _check_continuous(self, pool: GenePool) -> None:
         if not pool.is_continuous:
-            name = getattr(pool.space, "__name__", pool.space)
             raise InputValueError(
-                f"mutants = {str(self)!r} varies the probabilities in a built-in continuous space, such as 'reactive' "
-                f"or 'memory-1'. The strategy_space {name} draws its own mutants."
+                f"mutants = {str(self)!r} varies the genes of a continuous space: 'reactive', 'memory-1' and the like, "
+                f"or your own with a gene_count. The strategy_space {pool.space} draws its own mutants."
             )
 
 
@@ -52,7 +63,10 @@ class UShaped(Mutation):
         self._check_continuous(pool)
 
     def draw(self, pool: GenePool, rng: np.random.Generator, count: int) -> Genotypes:
-        return Genotypes(pool.tables_of(self.genes_at(rng.random((count, pool.gene_count)))))
+        return self.express(pool, rng.random((count, pool.gene_count)))
+
+    def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
+        return pool.express(self.genes_at(quantiles))
 
     @staticmethod
     def genes_at(quantiles: Floats) -> Floats:
@@ -68,32 +82,61 @@ class Local(Mutation):
     #: How far each gene can move.
     step: float
 
+    is_fresh = False
+
     def check(self, pool: GenePool, held: Sequence[Strategy]) -> None:
         self._check_continuous(pool)
-        tables = pool.encode(held).tables
-        outside = np.flatnonzero((pool.tables_of(pool.genes_of(tables)) != tables).any(axis=1))
-        if len(outside):
-            raise InputValueError(
-                f"Local mutants step from a player's own entries, but {held[outside[0]]} "
-                f"lies outside the strategy_space {pool.space}."
-            )
+        self._genes_of(pool, held)
+
+    def needs_python(self, space: Space) -> bool:
+        return not space.genes_are_chances
+
+    def draw(self, pool: GenePool, rng: np.random.Generator, count: int) -> Genotypes:
+        if self.needs_python(pool.space):
+            return self.express(pool, rng.random((count, pool.gene_count)))
+        return pool.draw(rng, count)
+
+    def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
+        if self.needs_python(pool.space):  # as objects, which know their genes
+            return pool.encode_mutants(pool.space.strategies_at(quantiles))
+        return pool.express(quantiles)
 
     def steps(self, pool: GenePool, rng: np.random.Generator, count: int) -> Floats:
-        """Return `count` rows: what to add to a parent's chances, and then the rest of its mutant's row."""
-        return pool.tables_of(rng.uniform(-self.step, self.step, (count, pool.gene_count)))
+        """Return `count` rows of a built-in space: what to add to a parent's chances, and the rest of a mutant's row."""
+        return pool.express(rng.uniform(-self.step, self.step, (count, pool.gene_count))).tables
 
     def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
+        if self.needs_python(pool.space):
+            genes = self._genes_of(pool, pool.decode(parents))
+            return self.express(pool, _reflected(genes + rng.uniform(-self.step, self.step, genes.shape)))
         tables, chances = self.steps(pool, rng, len(parents.tables)), pool.format.chances
-        moved = np.abs(parents.tables[:, :chances] + tables[:, :chances])
-        tables[:, :chances] = np.minimum(moved, 2 - moved)  # reflected at 0, then at 1
+        tables[:, :chances] = _reflected(parents.tables[:, :chances] + tables[:, :chances])
         return Genotypes(tables)
+
+    @staticmethod
+    def _genes_of(pool: GenePool, strategies: Sequence[Strategy]) -> Floats:
+        genes = np.empty((len(strategies), pool.gene_count))
+        for row, strategy in zip(genes, strategies, strict=True):
+            if (found := pool.space.genes_of(strategy)) is None:
+                raise InputValueError(
+                    f"Local mutants step from a player's own genes, but {strategy} "
+                    f"lies outside the strategy_space {pool.space}."
+                )
+            row[:] = found
+        return genes
 
     def __str__(self) -> str:
         return f"local({format_number(self.step)})"
 
 
+def _reflected(values: Floats) -> Floats:
+    """Reflect at 0, and then at 1."""
+    return np.minimum(np.abs(values), 2 - np.abs(values))
+
+
 @dataclass(frozen=True)
 class Own(Mutation):
+    is_fresh = False
     asks_the_parent = True
 
     def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
@@ -101,6 +144,21 @@ class Own(Mutation):
 
     def __str__(self) -> str:
         return "own"
+
+
+def default_mutants(space: Space) -> str:
+    """Return what `mutants` is when it is left out: a class that says how it mutates is taken at its word."""
+    return str(Own() if all(map(can_mutate, space.kinds)) else Uniform())
+
+
+def refuse_unused_mutate(pool: GenePool) -> None:
+    """For a setting that leaves `mutants` out: where only some classes define `mutate`, the user must choose."""
+    if pool.mutating_classes and default_mutants(pool.space) != str(Own()):
+        name = pool.mutating_classes[0]
+        raise InputValueError(
+            f"{name} defines mutate, but the strategy_space {pool.space} holds strategies that don't. Give "
+            f"mutants='uniform' to draw every mutant from that space, or use only classes like {name} in it."
+        )
 
 
 MUTANTS = tuple(map(str, (Uniform(), UShaped(), Local(0.05), Own())))
