@@ -102,7 +102,7 @@ class Local(Mutation):
         return pool.express(quantiles)
 
     def steps(self, pool: GenePool, rng: np.random.Generator, count: int) -> Floats:
-        """Return `count` rows of a built-in space: what to add to a parent's chances, and the rest of a mutant's row."""
+        """Return `count` rows of a built-in space: what to add to a parent's chances, and the rest of the row."""
         return pool.express(rng.uniform(-self.step, self.step, (count, pool.gene_count))).tables
 
     def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
