@@ -1,5 +1,6 @@
 """Spaces of automata, mixed spaces, and the rows that a gene pool makes of their strategies."""
 
+import math
 import pickle
 from dataclasses import dataclass
 
@@ -20,11 +21,13 @@ from reciprocity.agents import (
     MixedSpace,
     Reactive,
     StatefulStrategy,
+    StrategySpace,
     payoffs,
 )
-from reciprocity.agents.notation.space_parsing import read_space, space_of
+from reciprocity.agents.games.interaction import Interaction
+from reciprocity.agents.notation.space_parsing import read_space
 from reciprocity.agents.spaces.gene_pool import GenePool
-from reciprocity.agents.spaces.space import NAMED_SPACES
+from reciprocity.agents.spaces.resolve import space_of
 from reciprocity.agents.strategies.strategy import lifted_table
 from reciprocity.model import ReciprocityModel
 
@@ -45,9 +48,9 @@ class Sulk(StatefulStrategy):
         return cls(int(rng.integers(1, 9)))
 
 
-def pool_of(text, game_ends=False, guests=(), **options):
-    space = read_space("space", text)
-    return GenePool(NAMED_SPACES[space] if isinstance(space, str) else space, game_ends, guests, **options)
+def pool_of(text, game_ends=False, guests=()):
+    interaction = Interaction(continuation=0.9 if game_ends else 1, complexity_cost=0.1)
+    return GenePool(read_space("space", text), interaction, guests)
 
 
 def test_complexity_is_what_matters_however_long_it_is_written():
@@ -73,14 +76,60 @@ def test_complexity_is_what_matters_however_long_it_is_written():
     ],
 )
 def test_a_mutant_has_the_row_of_the_strategy_that_it_stands_for(text, guests, game_ends):
-    pool = pickle.loads(pickle.dumps(pool_of(text, game_ends, guests, charged=True)))
+    pool = pickle.loads(pickle.dumps(pool_of(text, game_ends, guests)))
     drawn = pool.draw(np.random.default_rng(1), 300)
     again = pool.encode(pool.decode(drawn))
     assert (again.tables == drawn.tables).all()
 
 
+@pytest.mark.parametrize(
+    ("text", "game_ends", "answers"),
+    [
+        ("reactive", False, (False, math.inf, 2, True)),
+        ("counting-2", True, (False, math.inf, 4, True)),
+        ("pure-memory-1", True, (True, 32, 0, False)),
+        ("pure-memory-2", False, (False, 65536, 16, False)),
+        ("automata-3", True, (False, 18**3, 9, False)),
+        ("alld, tft", False, (True, 2, 0, False)),
+        ("{alld, tft} + pure-memory-1", False, (False, 18, 0, False)),
+        ("Sulk", False, (False, math.inf, 0, False)),
+    ],
+)
+def test_a_space_answers(text, game_ends, answers):
+    space = pool_of(text, game_ends).space
+    assert (space.is_finite, space.size, space.gene_count, space.is_continuous) == answers
+
+
+def test_each_part_can_be_searched_however_rare_it_is():
+    pool = pool_of("reactive + 1e-9*{wsls, 3*tft} + automata-2")
+    (_, square), (chance, pair), (_, automata) = pool.split()
+    assert chance == pytest.approx(5e-10) and square.everyone(1e9) is automata.everyone(63) is None
+    (members, chances), (machines, _) = pair.everyone(2), automata.everyone(64)
+    rows = members.join([square.express(np.array([[1, 0.25]])), members, machines])
+    assert pool.decode(rows) == [Reactive(1, 0.25), WSLS, TFT, *space_of("automata-2", Interaction()).strategies]
+    assert (pool.parts_of(rows).tolist(), chances.tolist()) == ([0, 1, 1] + [2] * 64, [0.25, 0.75])
+
+
+def test_a_users_space_may_use_any_names():
+    @dataclass(frozen=True)
+    class Sized(StrategySpace):
+        size: float
+        names: str
+        kind = Reactive
+
+        def draw(self, rng, count):
+            return self.size * rng.random((count, 2))
+
+        def sample(self, rng, count):
+            return self.draw(rng, count)
+
+    pool = GenePool(Sized(0.1, "small"), Interaction())
+    assert 0.09 < pool.draw(np.random.default_rng(1), 100).tables.max() < 0.1
+    assert (pool.space.size, pool.space.names) == (math.inf, ())
+
+
 def test_automata_are_drawn_uniformly():
-    pool, everything = pool_of("automata-2"), space_of("automata-2", False).strategies
+    pool, everything = pool_of("1*automata-2"), space_of("automata-2", Interaction()).strategies
     drawn = pool.decode(pool.draw(np.random.default_rng(1), 6400))
     counts = np.array([drawn.count(automaton) for automaton in everything])
     assert len(set(everything)) == 64 and counts.sum() == 6400
@@ -121,7 +170,7 @@ def test_parts_are_drawn_by_weight_and_known_again():
     pool = pool_of("5*memory-1 + 3*pure-memory-1 + Sulk + tft")
     drawn = pool.draw(np.random.default_rng(1), 20_000)
     assert np.bincount(pool.parts_of(drawn)) / 20_000 == pytest.approx([0.5, 0.3, 0.1, 0.1], abs=0.012)
-    assert pool.parts_of(pool.encode([WSLS, TFT, Sulk(20), ALLD])).tolist() == [1, 3, 2, pool.part_count]
+    assert pool.parts_of(pool.encode([WSLS, TFT, Sulk(20), ALLD])).tolist() == [1, 3, 2, 4]
 
 
 @pytest.mark.parametrize("engine", ["numpy", "compiled"])

@@ -26,6 +26,7 @@ from reciprocity.agents import (
     cooperation_rates,
     parse_strategy,
 )
+from reciprocity.agents.games.interaction import Interaction
 from reciprocity.agents.notation.space_parsing import read_space
 from reciprocity.agents.spaces.gene_pool import GenePool
 from reciprocity.agents.spaces.space import SPACE_CLASSES
@@ -75,6 +76,16 @@ def test_a_respond_that_keeps_state_is_refused_and_points_to_stateful_strategies
 
     with pytest.raises(ValueError, match=r"Sorry\.respond.*keeps state.*StatefulStrategy"):
         cooperation_rates(Sorry(), TFT)
+
+
+def test_a_respond_that_changes_self_is_refused_whatever_it_answers():
+    class Noting(Strategy):
+        def respond(self, own, other):
+            self.last = other
+            return 0.5
+
+    with pytest.raises(ValueError, match=r"Noting\.respond keeps state on `self`.*StatefulStrategy"):
+        parse_strategy(Noting())
 
 
 def test_state_that_shows_only_after_many_rounds_is_found():
@@ -130,7 +141,7 @@ def test_an_instance_that_is_edited_after_use_is_refused_but_a_copy_may_be():
     with pytest.raises(ValueError, match="edited after"):
         cooperation_rates(strategy, ALLD)
     with pytest.raises(ValueError, match="edited after"):
-        GenePool(space, False)
+        GenePool(space, Interaction())
 
 
 def test_a_subclass_of_a_built_in_kind_keeps_its_added_genes():
@@ -172,7 +183,7 @@ def test_a_dataclass_below_a_built_in_kind_works_or_is_told_how():
     with pytest.raises(ValueError, match="from 0 to 1"):
         Marked((1, 3), None, 5)
     with pytest.raises(InputError, match=r"Marked needs.*random"):
-        GenePool(Marked, False)
+        GenePool(Marked, Interaction())
 
 
 def test_a_subclass_with_longer_memory_still_finds_the_last_move():
@@ -219,14 +230,13 @@ def test_a_users_class_keeps_a_name_that_the_library_took_later():
     assert parse_strategy("CAPRI") == CAPRI
 
 
-@pytest.mark.parametrize("place", [2, -1, 0.5, np.nan, "alld", (0, 1)])
-def test_a_place_outside_a_finite_set_never_reaches_an_engine(place):
-    class Broken(FiniteSpace):
+def test_a_finite_set_draws_by_its_weights_alone():
+    class Loaded(FiniteSpace):
         def sample(self, rng, count):
-            return [place] * count
+            return [0] * count
 
-    with pytest.raises(ValueError, match=r"Broken\.sample must return one place.*0 to 1"):
-        GenePool(Broken([ALLD, ALLC]), False)
+    with pytest.raises(TypeError, match=r"Loaded redefines `sample`.*Give weights"):
+        GenePool(Loaded([ALLD, ALLC]), Interaction())
 
 
 @pytest.mark.parametrize("openings", [0.5, [0.5], [2] * 5, [np.nan] * 5, "CCCCC", np.ones((5, 2))])
@@ -241,17 +251,33 @@ def test_bad_openings_never_reach_an_engine(openings, rng):
             return openings
 
     with pytest.raises(InputError, match=r"Openers\.sample_openings"):
-        GenePool(Openers(), True).draw(rng, 5)
+        GenePool(Openers(), Interaction(continuation=0.5)).draw(rng, 5)
 
 
-def test_drawing_without_the_given_generator_gets_a_warning():
-    class Unseeded(Editable):
-        @classmethod
-        def random(cls, rng):
-            return cls(random.random())
+def drawn_by(**members):
+    return type("Unseeded", (Editable,), members)
 
-    with pytest.warns(UserWarning, match=r"Unseeded\.random does not draw from its `rng`"):
-        GenePool(Unseeded, False)
+
+def sampled_by(**members):
+    members = {"kind": Reactive, "sample": lambda self, rng, count: rng.random((count, 2))} | members
+    return type("Unseeded", (StrategySpace,), members)()
+
+
+@pytest.mark.parametrize(
+    ("space", "method"),
+    [
+        (drawn_by(random=classmethod(lambda cls, rng: cls(random.random()))), "random"),
+        (drawn_by(random=classmethod(lambda cls, rng: cls(np.random.default_rng().random()))), "random"),
+        (drawn_by(random=classmethod(lambda cls, rng: cls(np.random.rand() < 1e-9))), "random"),
+        (sampled_by(sample=lambda self, rng, count: np.random.rand(count, 2)), "sample"),
+        (sampled_by(sample=lambda self, rng, count: np.random.default_rng(1).random((count, 2))), "sample"),
+        (sampled_by(sample_openings=lambda self, rng, count: np.random.rand(count)), "sample_openings"),
+        (FiniteSpace([drawn_by(mutate=lambda self, rng: type(self)(random.random()))(0)]), "mutate"),
+    ],
+)
+def test_drawing_without_the_given_generator_is_refused(space, method):
+    with pytest.raises(ValueError, match=rf"Unseeded\.{method} does not draw from its `rng`"):
+        GenePool(space, Interaction(continuation=0.5), own_mutants=method == "mutate")
 
 
 @dataclass(frozen=True)
@@ -307,7 +333,7 @@ class Window(Strategy):
 
 
 def test_own_mutants_may_outgrow_all_that_was_seen_before_the_run(rng):
-    pool = GenePool(Window, False, charged=True, own_mutants=True)
+    pool = GenePool(Window, Interaction(complexity_cost=1), own_mutants=True)
     mutants = pool.mutate(pool.encode([Window(2, 3)] * 4000), rng)
     assert set(pool.decode(mutants)) == {Window(2, 6), Window(3, 6)}
     assert set(mutants.tables[:, pool.format.played]) == {2, 3}
@@ -328,7 +354,7 @@ def test_own_mutants_may_outgrow_all_that_was_seen_before_the_run(rng):
 def test_faulty_optional_members_are_refused_before_the_run(members, message):
     kind = type("Faulty", (Editable,), {"mutate": lambda self, rng: Editable(0)} | members)
     with pytest.raises(InputError, match=message):
-        GenePool(FiniteSpace([kind(0.5)]), False, charged=True, own_mutants="mutate" in members)
+        GenePool(FiniteSpace([kind(0.5)]), Interaction(complexity_cost=1), own_mutants="mutate" in members)
 
 
 def test_a_mistake_inside_a_property_is_not_taken_for_its_absence():
