@@ -178,7 +178,7 @@ class GeneSpace(SampledSpace):
     def _block_width(self) -> int:
         """Return how many arguments the user's class takes, if a block answers as its instances do, and else 0."""
         arguments = self._arguments_at(self._probes)
-        if self.kind in BUILT_IN_KINDS or arguments.dtype != float:
+        if self.kind in BUILT_IN_KINDS or arguments.dtype != float or arguments.ndim != 2:
             return 0
         instances = [check_mutant(strategy, self._origin) for strategy in self._made_from(arguments)]
         block = block_of(self.kind, arguments) if has_one_memory(instances) else None

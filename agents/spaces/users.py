@@ -122,7 +122,7 @@ class SampledSpace(UsersSpace):
             rows = np.asarray(returned)
         except ValueError:  # the arguments are lists of several shapes, as an Automaton's are
             rows = np.array(returned, dtype=object)
-        if rows.ndim not in (1, 2) or len(rows) != count:
+        if rows.ndim == 0 or len(rows) != count:
             raise InputValueError(f"{self._origin} must return {count} rows, not an array of shape {rows.shape}.")
         return rows[:, None] if rows.ndim == 1 else rows
 
@@ -134,7 +134,7 @@ class SampledSpace(UsersSpace):
             raise InputValueError(f"{self._origin} gave a row that is no {kind.__name__}: {problem}") from problem
 
     def _chances(self, arguments: np.ndarray) -> Floats:
-        if arguments.shape[1] != self._layout.length:
+        if arguments.shape[1:] != (self._layout.length,):
             raise InputValueError(
                 f"{self._origin} must return {self._layout.length} columns, not {arguments.shape[1]}."
             )

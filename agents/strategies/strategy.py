@@ -125,6 +125,8 @@ def table_of(strategy: Strategy) -> tuple[float, ...]:
 def checked_chance(strategy: Strategy, method: str, *arguments: Any) -> float:
     """Return what a method of a user's class answers, which must be a probability."""
     chance = getattr(strategy, method)(*arguments)
+    if isinstance(chance, np.ndarray) and chance.ndim == 0:  # as from np.where
+        chance = chance.item()
     if isinstance(chance, _NUMBERS) and 0 <= chance <= 1:
         return float(chance)
     name = f"The probability from {strategy!r}.{method}({', '.join(map(repr, arguments))})"
