@@ -253,7 +253,7 @@ def test_local_mutants_refuse_a_start_outside_the_space():
 
 
 def never_first_with(**members):
-    return type("Variant", (NeverFirst,), members)()
+    return type("FaultyCube", (NeverFirst,), members)()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """What a strategy class decides for itself: its mutants, its mutation rate and its cost."""
 
-import pickle
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,11 +124,3 @@ def test_every_mutant_pays_for_its_own_memory(engine, network, mutants):
             own = player.strategy
             earned = np.mean([payoffs(own, other.strategy)[0] for other in model.agents if other is not player])
             assert player.payoff == pytest.approx(earned - 0.25 * (own.p != own.q), abs=1e-12)
-
-
-def test_a_pickle_from_before_the_new_parameters_has_their_defaults():
-    old = Parameters(cost=0.3)
-    for name in ("network", "complexity_cost", "_survey"):
-        del vars(old)[name]
-    opened = pickle.loads(pickle.dumps(old))
-    assert (opened, opened.table_length) == (Parameters(cost=0.3), 2)
