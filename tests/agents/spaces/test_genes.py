@@ -267,7 +267,7 @@ def never_first_with(**members):
         (never_first_with(gene_count=2), "express gave a row that is no MemoryOne"),
         (never_first_with(gene_count=None), "needs a gene_count"),
         (never_first_with(express=lambda self, genes: genes[:1]), "express must return .* rows"),
-        (never_first_with(express=lambda self, genes: np.random.rand(len(genes), 4)), "genes alone"),
+        (never_first_with(express=lambda self, genes: np.random.default_rng().random((len(genes), 4))), "genes alone"),
         (never_first_with(gene_count=4, express=lambda self, genes: genes / genes.max()), "genes alone"),
     ],
 )

@@ -34,6 +34,8 @@ from reciprocity.agents.strategies.strategy import STRATEGY_CLASSES, sameness, t
 from reciprocity.model import ReciprocityModel
 from reciprocity.support.errors import InputError
 
+global_draw = np.random.rand
+
 
 @pytest.fixture(autouse=True)
 def forget_new_classes():
@@ -268,10 +270,10 @@ def sampled_by(**members):
     [
         (drawn_by(random=classmethod(lambda cls, rng: cls(random.random()))), "random"),
         (drawn_by(random=classmethod(lambda cls, rng: cls(np.random.default_rng().random()))), "random"),
-        (drawn_by(random=classmethod(lambda cls, rng: cls(np.random.rand() < 1e-9))), "random"),
-        (sampled_by(sample=lambda self, rng, count: np.random.rand(count, 2)), "sample"),
+        (drawn_by(random=classmethod(lambda cls, rng: cls(global_draw() < 1e-9))), "random"),
+        (sampled_by(sample=lambda self, rng, count: global_draw(count, 2)), "sample"),
         (sampled_by(sample=lambda self, rng, count: np.random.default_rng(1).random((count, 2))), "sample"),
-        (sampled_by(sample_openings=lambda self, rng, count: np.random.rand(count)), "sample_openings"),
+        (sampled_by(sample_openings=lambda self, rng, count: global_draw(count)), "sample_openings"),
         (FiniteSpace([drawn_by(mutate=lambda self, rng: type(self)(random.random()))(0)]), "mutate"),
     ],
 )

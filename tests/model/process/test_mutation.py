@@ -68,10 +68,25 @@ def test_own_mutants_need_a_class_with_mutate_and_the_numpy_engine():
         ReciprocityModel(strategy_space=Descendant, mutants="own", engine="compiled")
 
 
-@pytest.mark.parametrize("given", [{"strategy_space": Descendant}, {"initial": Descendant()}], ids=str)
-def test_an_unused_mutate_is_pointed_out(given):
-    with pytest.warns(UserWarning, match=r"Descendant defines mutate.*mutants='own'"):
+@pytest.mark.parametrize("space", [Descendant, [Descendant()]], ids=str)
+@pytest.mark.parametrize(("given", "depth"), [({}, 3), ({"mutants": "uniform"}, 0)], ids=str)
+def test_mutate_is_called_unless_other_mutants_are_asked_for(space, given, depth):
+    model = ReciprocityModel(strategy_space=space, mutation_rate=1, population_size=4, generations_per_step=3, **given)
+    model.step()
+    assert {player.strategy.depth for player in model.agents} == {depth}
+
+
+def test_mutants_that_were_left_out_follow_a_new_space():
+    own = Parameters().replace(strategy_space=Descendant)
+    assert (own.mutants, own.replace(strategy_space="reactive").mutants) == ("own", "uniform")
+    assert Parameters(mutants="uniform").replace(strategy_space=Descendant).changed()["mutants"] == "uniform"
+
+
+@pytest.mark.parametrize("given", [{"strategy_space": [Descendant(), TFT]}, {"initial": Descendant()}], ids=str)
+def test_where_only_some_classes_have_mutate_the_user_must_choose(given):
+    with pytest.raises(ValueError, match=r"Descendant defines mutate.*mutants='uniform'"):
         ReciprocityModel(population_size=4, **given)
+    assert ReciprocityModel(population_size=4, mutants="uniform", **given).mutants == "uniform"
 
 
 @pytest.mark.parametrize("network", [None, "ring"])
