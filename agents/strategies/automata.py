@@ -1,9 +1,9 @@
 """Strategies with states of their own, in place of a memory of the last rounds."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -101,6 +101,7 @@ class Automaton(StatefulStrategy):
     start: int = 0
 
     def __post_init__(self) -> None:
+        refuse_axelrod_table(self.cooperates)
         chances, rows = _listed("cooperates", self.cooperates), _listed("transitions", self.transitions)
         if not chances or len(rows) != len(chances):
             raise InputValueError(
@@ -113,6 +114,27 @@ class Automaton(StatefulStrategy):
         object.__setattr__(self, "start", read_whole_number("The start of an Automaton", self.start, 0, last))
         if len(chances) > MAX_STATES:
             machine_of(self)  # refuses it, unless few enough can be reached
+
+    @classmethod
+    def from_axelrod(
+        cls, transitions: Iterable[Sequence[Any]], initial_state: Hashable = 1, initial_action: Any = "C"
+    ) -> Self:
+        """Return the strategy of the Axelrod library's `FSMPlayer` with these arguments.
+
+        Each row is (state, the other's move, next state, own next move). Here a state fixes its move, so each pair
+        of a state and a move that can be reached becomes one.
+        """
+        steps = _axelrod_steps(transitions)
+        states, rows = [(initial_state, _axelrod_move(initial_action))], []
+        for state, _ in states:  # the list grows as states are found
+            for other in "CD":
+                if (state, other) not in steps:
+                    raise InputValueError(f"The table has no row for the state {state!r} and the other's {other}.")
+                states += [steps[state, other]] * (steps[state, other] not in states)
+            if len(states) > MAX_STATES:
+                raise InputValueError(f"The table reaches more than {MAX_STATES} pairs of a state and a move.")
+            rows.append([states.index(steps[state, other]) for other in "CD"])
+        return cls([float(move == "C") for _, move in states], rows)
 
     def act(self, state: int) -> float:
         return self.cooperates[state]
@@ -127,6 +149,34 @@ class Automaton(StatefulStrategy):
 
     def __str__(self) -> str:
         return "CTFT" if self == CTFT else repr(self)
+
+
+def refuse_axelrod_table(value: Any) -> None:
+    """Say where the Axelrod library's table of states, or one row of it, belongs."""
+    for row in (value, *value[:1]) if isinstance(value, list | tuple) else ():
+        if isinstance(row, list | tuple) and [str(entry) in ("C", "D") for entry in row] == [False, True] * 2:
+            raise InputValueError(
+                f"{row!r} looks like a row of a finite-state table of the Axelrod library. Read such a table with "
+                "Automaton.from_axelrod(transitions, initial_state, initial_action)."
+            )
+
+
+def _axelrod_steps(transitions: Any) -> dict[tuple[Hashable, str], tuple[Hashable, str]]:
+    steps = {}
+    for row in transitions if isinstance(transitions, Iterable) else [transitions]:
+        if isinstance(row, str) or not isinstance(row, Sequence) or len(row) != 4:
+            raise InputValueError(f"Each row is (state, the other's move, next state, own next move), not {row!r}.")
+        step = row[2], _axelrod_move(row[3])
+        if steps.setdefault((row[0], _axelrod_move(row[1])), step) != step:
+            raise InputValueError(f"The table has two rows for the state {row[0]!r} and the other's {row[1]}.")
+    return steps
+
+
+def _axelrod_move(move: Any) -> str:
+    """Axelrod's own `Action` prints as its letter."""
+    if str(move).upper() not in ("C", "D"):
+        raise InputValueError(f"A move in the table is 'C' or 'D', not {move!r}.")
+    return str(move).upper()
 
 
 def _listed(name: str, value: Any) -> list[Any]:
