@@ -1,194 +1,227 @@
-"""Edge lists as spreadsheets, pandas, R, Gephi and NetworkX save them."""
+"""Tables of edges, and adjacency matrices. A table that can be taken in two ways is refused."""
 
-import codecs
-import csv
+import io
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from decimal import Decimal
-from os import PathLike
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-from ...support.errors import InputValueError, warn
-from ...support.text import name_key, tidy
+import numpy as np
+import pandas as pd
 
-#: In the order in which they are tried. A name may hold a later one: "Smith, J.;Jones, A."
-_SEPARATORS = "\t;, "
-_FIRST_ENDS = ("source", "from", "src", "start", "ego", "sender")
-_SECOND_ENDS = ("target", "to", "dst", "dest", "destination", "end", "alter", "receiver")
-_END_OF_AN_EDGE = re.compile(r"(node|vertex|player|person|agent|name|id|v)(id)?[12abuvij]")
-_WEIGHTS = ("weight", "weights", "w", "value", "strength", "count")
-_LABELS = ("", "id", "edgeid", "index", "label", "name")
+from ...support.arrays import Floats, Integers
+from ...support.errors import InputValueError
+from ...support.text import name_key, read_number
+from .network_edges import Columns, Edges
+
+_NODE = "(node|vertex|player|person|agent|name|id)(id)?"
+_FIRST = f"(source|from|src|ego|sender)(node)?(id)?|{_NODE}[1aui]|[iu]"
+_SECOND = f"(target|to|dst|dest|destination|alter|receiver)(node)?(id)?|{_NODE}[2bvj]|[jv]"
+_WEIGHT = "weights?"
+_LABEL = "|edgeid|index|key|label|type|t|time|timestamp|date"
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d{1,2})?")
 #: What spreadsheets, R and pandas write where a value is missing or wrong.
 _MISSING = re.compile(r"NaN|nan|NA|N/A|n/a|NULL|null|#N/A|#[A-Z/0]+[!?]")
-_NUMBER = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d{1,2})?")
+_COMMENT = re.compile(rf"\n[ \t]*(?!{_MISSING.pattern})([#%].*|sep=.(?=\n))")
+_LATE_COMMENT = re.compile(r"#(?<=[ \t]#)[ \t].*")
+_EMPTY = "It is empty: it has no edges."
+_CHOOSE = (
+    "Choose the columns by name or by place from 0, as in Network.read(file, source=0, target=1, weight=2) or the text "
+    "file(source=0, target=1, weight=2). Leave weight out if there is none, or give ignore_weights=True."
+)
+_HEAD = "Make the first line a header with the words source and target."
+_UNCOUNT = "If it counts them, put # before it. If it is an edge, say so with source=0, target=1."
 
 
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
+def read_table(text: str, columns: Columns) -> Edges:
+    konect = match[1] if (match := re.match(r"% (sym|asym|bip)\s", text)) else None
+    weight = re.compile(rf"'{re.escape(str(columns.weight or 'weight'))}': (?:np\.\w+\()?([^,)}}]+)")
+    rows, dictionaries = re.subn(r"(?m)\{('.*)?\} *$", lambda found: "".join(weight.findall(found[0])), text)
+    table = _cells(rows)
+    if konect or dictionaries:  # these formats fix the order of their columns
+        table.columns = ["source", "target", str(columns.weight or "weight"), *["time"] * table.size][: table.shape[1]]
+    elif columns[:3] == (None,) * 3 and (matrix := _adjacency_matrix(_below_titles(table))):
+        return matrix
+    else:
+        table = _under_header(table, columns)
+    if table.empty:
+        raise InputValueError(_EMPTY)
+    ends = _columns_of_ends(table, columns)
+    nodes, first, second = _nodes(table.iloc[:, ends], text)
+    if konect == "bip":  # each side is numbered from 1
+        sided, places = np.unique([first, second + len(nodes)], return_inverse=True)
+        nodes = [(place // len(nodes), nodes[place % len(nodes)]) for place in sided.tolist()]
+        first, second = places.reshape(2, -1)
+    edges = Edges(nodes, first, second, weights_in(table, columns, ends))
+    types = map(name_key, pd.unique(table.iloc[:, _headed(table, "type")].to_numpy().ravel()))
+    return edges.mutual() if konect == "asym" or "directed" in types else edges
 
 
-def read_edge_list(path: str | PathLike[str]) -> tuple[list[Hashable], list[tuple[Hashable, Hashable]]]:
-    """Return the nodes in order, and the edges."""
-    rows = _without_title(_rows(_text_of(Path(path).expanduser())))
-    header = [name_key(cell) for cell in rows.pop(0).cells] if rows and _starts_with_header(rows) else []
-    if not rows:
-        raise InputValueError("It is empty: it has no edges.")
-    first, second = _columns_of_ends(header)
-    ends = [_ends(row, first, second) for row in rows]
-    _check_other_columns(rows, header, (first, second))
-    names = list(dict.fromkeys(name for pair in ends for name in pair))
-    numbers = {name: number for name in names if (number := _whole_number(name)) is not None}
-    if len(numbers) < len(names):
-        _warn_of_lookalikes(names)
-        return [*names], [*ends]
-    return [*sorted(set(numbers.values()))], [(numbers[one], numbers[other]) for one, other in ends]
+def weights_in(table: pd.DataFrame, columns: Columns, ends: Sequence[int] = ()) -> Floats:
+    places = _headed(table, _WEIGHT) if columns.weight is None else [_place(table, columns.weight)]
+    if len(places) > 1 or set(places) & set(ends):
+        raise _doubt(table, "It is not clear which column holds the weights.")
+    for place in places:
+        weights = _numbers(cells := table.iloc[:, place].to_numpy())
+        if not columns.ignore_weights and len(unread := np.flatnonzero(np.isnan(weights) & (cells != ""))):
+            read_number(f"The weight in row {table.index[unread[0]]}", cells[unread[0]])  # its refusal names the cause
+        return weights
+    for place in () if columns.name_ends else set(range(table.shape[1])) - {*ends, *_headed(table, f"{_LABEL}|id")}:
+        values = {value for value in _numbers(table.iloc[:, place].unique()[:100]) if not np.isnan(value)}
+        if values == {0, 1} or (len(values) > 1 and not columns.ignore_weights):  # 0 may stand for no edge
+            raise _doubt(table, f"The numbers under {table.columns[place]!r} could be weights, or something else.")
+    return np.ones(len(table))
 
 
-def _text_of(file: Path) -> str:
-    try:
-        data = file.read_bytes()
-    except (OSError, ValueError) as problem:
-        raise InputValueError(f"It can't be read: {getattr(problem, 'strerror', problem)}.") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    if not wide and b"\0" in data:
-        raise InputValueError("It is not a text file. Save it as CSV, with one edge a line.")
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:  # a spreadsheet on Windows
-        return data.decode("cp1252", errors="backslashreplace")
-
-
-def _rows(text: str) -> list[_Row]:
+def _cells(text: str) -> pd.DataFrame:
+    """Return the rows that hold anything, as text, each under the number of its line."""
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
-    lines = {
-        number: line.strip(" ")
-        for number, line in enumerate(text.splitlines(), 1)
-        if line.strip(_SEPARATORS) and (_MISSING.match(line) or not re.match(r"\s*([#%]|sep=.\s*$)", line))
-    }
-    if not lines:
-        return []
-    parts = {number: _without_notes(line) for number, line in lines.items()}
-    sample = [edge for edge, _ in list(parts.values())[:1000]]
-    separator = max(_SEPARATORS, key=lambda mark: sum(len([*filter(None, _split(line, mark))]) > 1 for line in sample))
-    rows = [_Row(number, _split(edge, separator) + weight) for number, (edge, weight) in parts.items()]
-    used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
-    return [_Row(row.line, [row.cells[column] for column in used if column < len(row.cells)]) for row in rows]
-
-
-def _without_notes(line: str) -> tuple[str, list[str]]:
-    """Return a line without a comment or NetworkX's `{'weight': 4}` at its end, and that weight if there is one."""
-    edge, brace, attributes = re.sub(r"\s+#\s.*", "", line).partition("{")
-    if not (brace and attributes.rstrip().endswith("}")):
-        return edge + brace + attributes, []
-    return edge.rstrip(_SEPARATORS), re.findall(r"'weight': ([^,}]+)", attributes)
-
-
-def _split(line: str, separator: str) -> list[str]:
-    line = line.replace("\t", " ").strip() if separator == " " else line
+    text = _LATE_COMMENT.sub("", _COMMENT.sub("\n", f"\n{text}\n"))[1:]
+    sample = [line for line in text[: 10**6].split("\n") if line.strip(" \t;,")][:1000] or [""]
+    separator = _separator([re.sub('"[^"]*"', "name", line).strip() for line in sample])
+    names = range(max(len(re.split(separator, line)) for line in text[: 10**6].split("\n")[:2000]))
+    options: Any = {"dtype": object, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
     try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error as problem:
-        raise InputValueError(f"It is not a list of edges: {problem}.") from None
-    return [cell.strip() for cell in cells]
+        table = pd.read_csv(io.BytesIO(text.encode()), sep=separator, names=names, **options)
+    except ValueError as problem:
+        raise InputValueError(f"It is not a table: {str(problem).rpartition('error: ')[2].strip()}.") from None
+    cells = np.vectorize(str.strip, [object])(table.to_numpy())
+    lines, places = (np.flatnonzero((cells != "").any(axis)) for axis in (1, 0))
+    if not len(lines):
+        raise InputValueError(_EMPTY)
+    return pd.DataFrame(cells[lines, : places[-1] + 1], index=lines + 1, dtype=object)
 
 
-def _without_title(rows: list[_Row]) -> list[_Row]:
-    """Return the rows from the header on, if only lines that are no edges stand above one."""
-    for place, row in enumerate(rows):
-        if sum(map(bool, row.cells)) > 1:
-            return rows[place:] if sum(map(_is_heading, row.cells)) > 1 else rows
-    return rows
+def _separator(lines: list[str]) -> str:
+    if all(re.match(r"\d+ +\d", line) for line in lines):  # whatever follows the nodes, such as a decimal comma
+        return r"\s+"
+    marks = ("\t", ";", ",", r"\s+")  # in this order, since a name may hold a later one: "Lee, A;Roy, B"
+    return max(marks, key=lambda mark: sum(bool(re.search(mark, line)) for line in lines))
 
 
-def _is_heading(cell: str) -> bool:
-    key = name_key(cell)
-    return key in (*_FIRST_ENDS, *_SECOND_ENDS, *_WEIGHTS) or bool(_END_OF_AN_EDGE.fullmatch(key))
+def _below_titles(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[np.argmax((table.iloc[:100] != "").sum(axis=1) > 1) :]
 
 
-def _starts_with_header(rows: list[_Row]) -> bool:
-    first, rest = rows[0].cells, rows[1:]
-    if len(first) > 2 and not first[0]:  # above the row numbers that pandas and R write
-        return True
-    names = {cell for row in rest for cell in row.cells[:2]}
-    if len(first) < 2 or names & set(first[:2]) or all(_NUMBER.fullmatch(cell) for cell in first[:2]):
-        return False
-    if any(map(_is_heading, first)):
-        return True
-    if not rest:
-        return False
-    if all(_NUMBER.fullmatch(name) for name in names if name):
-        return True
-    raise InputValueError(
-        f"Line {rows[0].line} is ambiguous: {first[0]!r} and {first[1]!r} appear nowhere else, so they could be a "
-        "header or a pair on their own. Make the first line a header with the words source and target."
-    )
-
-
-def _columns_of_ends(header: list[str]) -> tuple[int, int]:
-    firsts, seconds = ([i for i, key in enumerate(header) if key in words] for words in (_FIRST_ENDS, _SECOND_ENDS))
-    if firsts and seconds:
-        return firsts[0], seconds[0]
-    return (1, 2) if len(header) > 2 and not header[0] else (0, 1)
-
-
-def _ends(row: _Row, first: int, second: int) -> tuple[str, str]:
-    ends = _cell(row, first), _cell(row, second)
-    if not all(ends):
-        raise InputValueError(
-            f"Line {row.line} has only the lone node {''.join(ends)!r}, but an edge has two, "
-            "and an isolated player would have no neighbour to play. Complete the line or remove it."
-        )
-    for missing in filter(_MISSING.fullmatch, ends):
-        raise InputValueError(f"Line {row.line} has {missing!r}, which marks a missing value, in place of a node.")
-    return ends
-
-
-def _warn_of_lookalikes(names: list[str]) -> None:
-    spellings: dict[str, str] = {}
-    for name in names:
-        if (other := spellings.setdefault(tidy(name).casefold().rstrip("."), name)) != name:
-            warn(f"The edge list has both {other!r} and {name!r}. They count as two different nodes.")
-            return
-
-
-def _check_other_columns(rows: list[_Row], header: list[str], ends: tuple[int, int]) -> None:
-    """Refuse what would make the network directed or weighted. Words under a heading are only labels."""
-    for column in set(range(max(len(row.cells) for row in rows))) - set(ends):
-        heading = header[column] if column < len(header) else None
-        if heading in _LABELS:
-            continue
-        for row in rows:
-            cell = _cell(row, column)
-            weight = _weight(cell)
-            if heading == "type" and name_key(cell) == "directed":
-                raise InputValueError(f"Line {row.line} has a directed edge, but a network is undirected.")
-            if weight is None and heading is None:
-                raise InputValueError(
-                    f"Line {row.line} has more than the two nodes of an edge: {cell!r} is left over. "
-                    "If names have spaces, put a comma between them."
-                )
-            if cell and weight is not None and weight != _weight(_cell(rows[0], column)):
-                raise InputValueError(
-                    f"Column {column + 1} makes it weighted (see line {row.line}), but a network is unweighted: "
-                    "every neighbour counts the same. Keep only the two columns of nodes."
-                )
-
-
-def _cell(row: _Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
-def _weight(cell: str) -> float | None:
-    number = tidy(cell).replace(",", ".") or "1"
-    return float(number) if _NUMBER.fullmatch(number) else None
-
-
-def _whole_number(name: str) -> int | None:
-    """Return the number in `7`, or in the `7.0` and `7.000e+00` of a table of floats. `007` is a name."""
-    if not _NUMBER.fullmatch(name) or re.match(r"0\d", name):
+def _adjacency_matrix(table: pd.DataFrame) -> Edges | None:
+    """Return the edges of a square of numbers, with or without labels, unless it could well be a list of edges."""
+    cells, (height, width) = table.to_numpy(), table.shape
+    if width < 3 or abs(height - width) > 1:
         return None
-    number = Decimal(name)
-    return int(number) if number == number.to_integral_value() else None
+    size = min(height, width) - (height == width and not (_NUMBER.fullmatch(cells[0, 0]) and cells[0, -1]))
+    top = [*filter(None, cells[0])][-size:] if height > size else []
+    side = [*cells[-size:, 0]] if width > size else []
+    matrix, labels = _numbers(cells[-size:, -size:]), side or top or range(size)
+    symmetric, hollow = np.array_equal(matrix, matrix.T, equal_nan=True), not matrix.diagonal().any()
+    fits = (hollow and (symmetric or top == side)) or (symmetric and size > 3) or (top and top == side)
+    shuffled = top != side and set(top) == set(side)
+    return Edges.of_matrix(matrix, labels) if fits and len(set(labels)) == size and not shuffled else None
+
+
+def _under_header(table: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    """Return the table with its header, if it has one, as the names of its columns. Titles above that are dropped."""
+    untitled = _below_titles(table)
+    first, rest = [*untitled.iloc[0]], untitled.iloc[1:]
+    below = [[*filter(None, cells)] for cells in rest.iloc[:1000].to_numpy().T]
+    numeric = [bool(cells) and all(map(_NUMBER.fullmatch, cells)) for cells in below]
+    words = [bool(cell) and not _NUMBER.fullmatch(cell) and not _MISSING.fullmatch(cell) for cell in first]
+    known = any(re.fullmatch(f"{_FIRST}|{_SECOND}|{_WEIGHT}|start|v1", name_key(cell)) for cell in first)
+    above_row_numbers = len(first) > 2 and below[0] and not first[0]
+    recurs = rest.isin([*filter(None, first)]).any(axis=None)
+    if {*first} & {*columns[:3]} or above_row_numbers or (not recurs and (known or any(np.all([words, numeric], 0)))):
+        return rest.set_axis(first, axis=1)
+    if not recurs and numeric != [*map(bool, below)]:
+        raise _doubt(untitled, "It is ambiguous whether this is a header or a pair on their own.", _HEAD)
+    if _could_count(first, rest):
+        if any(below[2:]):  # it is shorter than the edges
+            return rest
+        if not columns.name_ends:
+            raise _doubt(table, "It could be an edge, or count the nodes and edges.", _UNCOUNT)
+    return table
+
+
+def _could_count(row: list[str], rest: pd.DataFrame) -> bool:
+    """Return whether `row` gives the numbers of nodes and edges in `rest`, where edges may go in both directions."""
+    one, other = map(int, row[:2]) if re.fullmatch(r"\d+ \d+ *", " ".join(row)) else (-1, -1)
+    if rest.empty or len(rest) not in (one, other, 2 * other):
+        return False
+    nodes = len(set(rest.iloc[:, :2].to_numpy().ravel()))
+    return one >= nodes if other == len(rest) else (one, other) in ((len(rest), nodes), (nodes, len(rest) / 2))
+
+
+def _columns_of_ends(table: pd.DataFrame, columns: Columns) -> list[int]:
+    if columns.name_ends:
+        return [_place(table, columns.source), _place(table, columns.target)]
+    if len(first := _headed(table, _FIRST)) == len(second := _headed(table, _SECOND)) == 1:
+        return first + second
+    taken = _headed(table, f"{_LABEL}|{_WEIGHT}") if columns.weight is None else [_place(table, columns.weight)]
+    cells = table.to_numpy().T
+    free = [place for place in range(len(cells)) if place not in taken and any(cells[place])]
+    doubtful = any(np.ptp(_numbers(cells[place])) != 0 for place in free[2:])  # one number in all rows says nothing
+    if doubtful and columns.ignore_weights:  # the third may hold the weights, unless it looks more like nodes
+        one, two, three = (set(cells[place]) for place in free[:3])
+        doubtful = len(two & three) > 2 * len(one & two) or not all(map(_NUMBER.fullmatch, three - {""}))
+    if len(free) < 2 or doubtful:
+        raise _doubt(table, "It is not clear which two columns hold the nodes, and whether another holds weights.")
+    return free[:2]
+
+
+def _nodes(ends: pd.DataFrame, text: str) -> tuple[list[Hashable], Integers, Integers]:
+    """Return whole numbers in rising order, or else names as they first appear, and the places of the edges' ends."""
+    codes, names = pd.factorize(ends.to_numpy().ravel())
+    first, second = codes.reshape(-1, 2).T
+    with suppress(ValueError):
+        places, numbers = pd.factorize(np.array([*map(_whole_number, names)], object), sort=True)
+        return numbers.tolist(), places[first], places[second]
+    spellings: dict[str, str] = {}
+    for place, name in enumerate(names):
+        if not name or _MISSING.fullmatch(name):
+            row = ends.iloc[int(np.argmax(codes == place)) // 2 :]
+            raise _doubt(row, "It has a lone node or a missing value, but an edge has two nodes.", "Mend or remove it.")
+        spelling = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (other := spellings.setdefault(spelling, name)) != name:
+            raise InputValueError(f"{other!r} and {name!r} could be one node or two. Spell them alike, or rename one.")
+    if {"source", "target"} <= spellings.keys() or {"from", "to"} <= spellings.keys():
+        raise InputValueError("It has a header among its edges. Remove the rows above the header, and any second one.")
+    for line in re.finditer(r"\n([#%]([^\s,;#%:]+))[ \t,;]+([^\s,;]+).*", f"\n{text}"):
+        if line[1] in names or (line[2] not in names and (line[3] in names or line[3][0] in "#%")):
+            raise InputValueError(f"{line[0][1:]!r} could be a comment or an edge. Remove it, or quote the names.")
+    return names.tolist(), first, second
+
+
+def _whole_number(name: str) -> int:
+    """Return the number in `7`, or in the `7.0` and `7.000e+00` of a table of floats. `007` is a name."""
+    if not _NUMBER.fullmatch(name) or re.match(r"0\d|.*,", name) or (number := Decimal(name)) != int(number):
+        raise ValueError(name)
+    return int(number)
+
+
+def _numbers(cells: Any) -> Floats:
+    """Return the number in each cell, or NaN."""
+    with suppress(ValueError):
+        return cells.astype(float)
+    codes, words = pd.factorize(cells.ravel())
+    numbers = np.full(len(words), np.nan)
+    for place, word in enumerate(words):
+        with suppress(ValueError):
+            numbers[place] = read_number("", word) if "," in word or not word.isascii() else float(word)
+    return numbers[codes].reshape(cells.shape)
+
+
+def _headed(table: pd.DataFrame, heading: str) -> list[int]:
+    return [place for place, name in enumerate(table.columns) if re.fullmatch(heading, name_key(str(name)))]
+
+
+def _place(table: pd.DataFrame, choice: Any) -> int:
+    places = _headed(table, re.escape(name_key(choice))) if isinstance(choice, str) else [choice]
+    if len(places) != 1 or places[0] not in range(table.shape[1]):
+        raise _doubt(table, f"It has no one column {choice!r}.")
+    return int(places[0])
+
+
+def _doubt(table: pd.DataFrame, doubt: str, remedy: str = _CHOOSE) -> InputValueError:
+    header = f", under {[*table.columns]}" if table.columns.inferred_type == "string" else ""
+    rows = [f"Row {line} is {row}{header}"[:300] + ". " for line, *row in table[:1].itertuples()]
+    return InputValueError(f"{''.join(rows)}{doubt} {remedy}")

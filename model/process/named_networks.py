@@ -1,8 +1,10 @@
 """The built-in networks, and everything that the parameter `network` accepts."""
 
 import math
+import re
 import sys
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from os import PathLike
@@ -15,7 +17,7 @@ from ...support.calls import from_arguments, split_call
 from ...support.errors import InputTypeError, InputValueError
 from ...support.text import format_number, name_key, read_probability, read_whole_number, suggestion, tidy
 from .network import Network
-from .network_edges import Edges, check_edge_count
+from .network_edges import Columns, Edges, check_edge_count
 
 #: None for a well-mixed population, the text of a built-in network, or a user's graph.
 NetworkValue = str | Network | None
@@ -106,7 +108,9 @@ class Groups(Family):
     def make(self, networkx: Any, size: int) -> Network:
         starts = np.arange(0, size, self.members)
         first, second = (np.add.outer(starts, ends).ravel() for ends in np.triu_indices(self.members, 1))
-        return Network.from_edges(Edges(range(size), first, second, np.ones(len(first))))
+        network = Network.from_edges(Edges(range(size), first, second, np.ones(len(first))))
+        network.group_size = self.members
+        return network
 
     def __str__(self) -> str:
         return f"groups({self.members})"
@@ -208,10 +212,12 @@ _EXAMPLES = Ring(), Lattice(), Lattice(8), Groups(10), Regular(4), SmallWorld(4,
 NETWORKS = (WELL_MIXED, *map(str, _EXAMPLES))
 _FAMILIES = {name_key(type(example).__name__): type(example) for example in _EXAMPLES}
 _NO_NETWORK = ("", "none", name_key(WELL_MIXED))
+_HERE = Path()
 _WRAP = " For mesa.batch_run, which would sweep over its nodes, wrap a NetworkX graph: Network(graph)."
 
 
-def read_network(name: str, value: Any) -> NetworkValue:
+def read_network(name: str, value: Any, folder: Path = _HERE) -> NetworkValue:
+    """Return the value of `network` that `value` stands for. A file in text is looked for in `folder` first."""
     networkx = sys.modules.get("networkx")  # whoever has a graph has imported it
     if value is None or isinstance(value, Network):
         return value
@@ -221,7 +227,14 @@ def read_network(name: str, value: Any) -> NetworkValue:
         return Network.read(value)
     if not isinstance(value, str):
         raise InputTypeError(f"{name} must be a name such as 'lattice', a Network or a file, not {value!r}.{_WRAP}")
-    return Network.read(_path_in(value)) if names_a_file(value) else read_named_network(name, value)
+    word, _ = split_call(tidy(value)) or ("", None)
+    path, choices = re.split(r"\s*(?=\(\s*\w+\s*=)|$", value.strip(), maxsplit=1)
+    path = path.strip("\"'")
+    file = next((file for file in (folder / path, Path(path)) if _exists(file)), None)
+    if name_key(word) in _FAMILIES or name_key(value) in _NO_NETWORK or not (file or re.search(r"[/\\]|\.[a-z]", path)):
+        return read_named_network(name, value)
+    columns = from_arguments(f"{name} = {value}", Columns, choices.strip("\"'")[1:-1])
+    return Network.read(file or folder / path, **columns._asdict())
 
 
 def read_named_network(name: str, text: str) -> str | None:
@@ -229,24 +242,13 @@ def read_named_network(name: str, text: str) -> str | None:
     return None if name_key(text) in _NO_NETWORK else str(family_of(text, name))
 
 
-def names_a_file(text: str) -> bool:
-    """Return whether `text`, as a value of `network`, stands for an edge list."""
-    word, _ = split_call(tidy(text)) or ("", None)
-    if name_key(word) in _FAMILIES or name_key(text) in _NO_NETWORK:
-        return False
-    try:
-        return Path(_path_in(text)).expanduser().is_file() or (not word and "(" not in text)
-    except (OSError, RuntimeError):
-        return False
-
-
 def family_of(text: str, name: str = "network") -> Family:
     word, arguments = split_call(tidy(text)) or ("", None)
     if name_key(word) == "network":
-        raise InputValueError(f"{name} = {text!r} only describes a graph. Give the Network itself, or its edge list.")
+        raise InputValueError(f"{name} = {text!r} only describes a graph. Give the Network itself, or its file.")
     if name_key(word) not in _FAMILIES:
         raise InputValueError(
-            f"{name} must be one of {', '.join(NETWORKS)}, a Network or the file of an edge list, not {text!r}."
+            f"{name} must be one of {', '.join(NETWORKS)}, a Network or a file, not {text!r}."
             f"{suggestion(text, NETWORKS) or _WRAP}"
         )
     return from_arguments(f"{name} = {text}", _FAMILIES[name_key(word)], arguments or "")
@@ -259,5 +261,7 @@ def named_network(text: str, size: int) -> Network:
     return family_of(text).make(networkx, size)
 
 
-def _path_in(text: str) -> str:
-    return text.strip().strip("\"'")
+def _exists(file: Path) -> bool:
+    with suppress(OSError, RuntimeError):  # too long for a path, or in the home of nobody
+        return file.expanduser().is_file()
+    return False

@@ -4,14 +4,14 @@ import hashlib
 from collections.abc import Hashable
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputTypeError, InputValueError
-from .edge_list import read_edge_list
-from .network_edges import Edges
+from .network_edges import Columns, Edges
 
 if TYPE_CHECKING:
     import networkx
@@ -36,6 +36,8 @@ class Network:
     source: str | None = None
     #: For a built-in lattice, the length of a side. Its nodes are (row, column), row by row.
     side: int | None = None
+    #: For built-in groups, the number of players in each.
+    group_size: int | None = None
 
     def __init__(self, graph: "networkx.Graph", *, weight: str | None = "weight", ignore_weights: bool = False) -> None:
         _check_graph(graph, ignore_weights)
@@ -55,21 +57,29 @@ class Network:
         return network
 
     @classmethod
-    def read(cls, path: str | PathLike[str]) -> Self:
-        """Return the network in a text file with one edge a line.
+    def read(
+        cls,
+        path: str | PathLike[str],
+        *,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        weight: str | int | None = None,
+        ignore_weights: bool = False,
+    ) -> Self:
+        """Return the network in a table of edges, an adjacency matrix, or the format that the file's ending names.
 
-        Nodes that are all whole numbers are put in rising order, and names in the order in which they first appear.
+        `source`, `target` and `weight` choose columns, by name or by place from 0.
         """
-        import networkx  # `reciprocity --help` reads the parameters, and must not wait for NetworkX
+        from .network_files import read_edges  # `reciprocity --help` must not wait for pandas and NetworkX
 
+        columns = Columns(source, target, weight, ignore_weights)
         try:
-            nodes, edges = read_edge_list(path)
-            graph = networkx.empty_graph(nodes)
-            graph.add_edges_from(edges)
-            network = cls(graph)
+            columns.check()
+            edges = read_edges(Path(path), columns)
+            network = cls.from_edges(edges._replace(weights=1.0 * (edges.weights != 0)) if ignore_weights else edges)
         except InputValueError as problem:
-            raise InputValueError(f"Can't use the edge list {path}. {problem}") from None
-        network.source = str(path)
+            raise InputValueError(f"Can't use the network in {path}. {problem}") from None
+        network.source = f"{path}{columns}"
         return network
 
     @property
@@ -142,7 +152,7 @@ class Network:
                 array.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("nodes", "links", "starts", "weights", "source", "side")}
+        return {name: getattr(self, name) for name in Network.__annotations__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -12,11 +12,37 @@ from ...support.errors import InputValueError, warn
 MAX_EDGES = 5_000_000
 #: A player's weights can then be added up, and multiplied by payoffs.
 MAX_WEIGHT = 1e100
+_REWEIGH = "Give each edge one weight of at least 0, or give ignore_weights=True."
 
 
 def check_edge_count(edges: int) -> None:
     if edges > MAX_EDGES:
         raise InputValueError(f"The network has {edges:,} edges, above the limit of {MAX_EDGES:,}.")
+
+
+class Columns(NamedTuple):
+    """How to read a file. A column is given by its name, or by its place from 0."""
+
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | None = None
+    ignore_weights: bool = False
+
+    @property
+    def name_ends(self) -> bool:
+        return (self.source, self.target) != (None, None)
+
+    def check(self) -> None:
+        if (self.source is None) != (self.target is None):
+            raise InputValueError("Give both source and target, or neither.")
+        if self.ignore_weights not in (True, False):
+            raise InputValueError(f"ignore_weights must be True or False, not {self.ignore_weights!r}.")
+
+    def __str__(self) -> str:
+        chosen = [
+            f"{name}={value!r}" for name, value in self._asdict().items() if value is not self._field_defaults[name]
+        ]
+        return f"({', '.join(chosen)})" if chosen else ""
 
 
 class Edges(NamedTuple):
@@ -38,6 +64,25 @@ class Edges(NamedTuple):
             given = [1] * len(given)
         weights = np.array([value if isinstance(value, Real | np.bool_) else np.nan for value in given], float)
         return cls(list(graph), first, second, weights)
+
+    @classmethod
+    def of_matrix(cls, matrix: Any, nodes: Sequence[Hashable]) -> "Edges":
+        from scipy.sparse import coo_array
+
+        if matrix.shape[0] != matrix.shape[1] or np.iscomplexobj(matrix):
+            raise InputValueError("An adjacency matrix must be a square of real numbers.")
+        entries: Any = coo_array(matrix)
+        return cls(nodes, *np.array(entries.coords, np.int64), entries.data.astype(float)).mutual()
+
+    def mutual(self) -> "Edges":
+        """Return these directed edges, if each has one that leads back."""
+        size, there = len(self.nodes), self.weights != 0
+        self._refuse(
+            there & ~np.isin(self.second * size + self.first, (self.first * size + self.second)[there]),
+            "is directed, and none leads back, but both players of a pair play",
+            "Save the network as undirected, or read it with NetworkX and give Network(graph.to_undirected()).",
+        )
+        return self
 
     def lone_nodes(self) -> Integers:
         """Return the places of the nodes that have no edge, not even to themselves."""
@@ -64,9 +109,7 @@ class Edges(NamedTuple):
         first, second = ends.reshape(2, -1)
         return Edges([self.nodes[place] for place in linked.tolist()], first, second, self.weights[kept])
 
-    def _refuse(self, wrong: Any, fault: str) -> None:
+    def _refuse(self, wrong: Any, fault: str, remedy: str = _REWEIGH) -> None:
         for edge in np.flatnonzero(wrong)[:1]:
-            raise InputValueError(
-                f"The edge between {self.nodes[self.first[edge]]!r} and {self.nodes[self.second[edge]]!r} {fault}. "
-                "Give each edge one weight of at least 0, or give ignore_weights=True."
-            )
+            first, second = self.nodes[self.first[edge]], self.nodes[self.second[edge]]
+            raise InputValueError(f"The edge between {first!r} and {second!r} {fault}. {remedy}")

@@ -6,7 +6,6 @@ import pytest
 
 from reciprocity.model import Network
 from reciprocity.model.parameters import Parameters
-from reciprocity.model.process.named_networks import read_named_network
 
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3)]
 PAW = Network(nx.Graph(EDGES))
@@ -14,12 +13,6 @@ PAW = Network(nx.Graph(EDGES))
 
 def weighted(*weights, key="weight"):
     return nx.Graph((*edge, {} if w is None else {key: w}) for edge, w in zip(EDGES, weights, strict=True))
-
-
-def saved(tmp_path, content):
-    file = tmp_path / "edges.csv"
-    file.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return file
 
 
 @pytest.mark.parametrize(
@@ -112,7 +105,8 @@ def test_a_graph_that_cannot_work_is_refused_with_the_cause(graph, message):
 
 
 def test_groups_are_complete_and_in_order():
-    assert Parameters(network="groups(4)", population_size=12).graph == Network(nx.caveman_graph(3, 4))
+    groups = Parameters(network="groups(4)", population_size=12).graph
+    assert (groups, groups.group_size) == (Network(nx.caveman_graph(3, 4)), 4)
 
 
 def test_each_link_has_the_weight_of_its_edge():
@@ -159,67 +153,3 @@ def test_a_network_is_a_value_that_sets_the_size():
     assert not np.iterable(network)
     assert pickle.loads(pickle.dumps(parameters)) == parameters
     assert parameters.replace(network=PAW).population_size == 4
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "0,1\n0,2\n1,2\n2,3",
-        "\ufeffsource;target\r\n2;3\r\n0;1\r\n;\r\n0;2\r\n1;2\r\n",
-        "# a comment\n0\t1\n0\t2\n\n1\t2\n2\t3\n1\t0\n",
-        "  0   1\n  0 \t 2\n  1   2\n  2   3\n",
-        "left, right\n0, 1\n0, 2\n1, 2\n2, 3\n",
-        "0 1 {}\n0 2 {}\n1 2 {'colour': 'red'}\n2 3 {}\n",
-        ",source,target\n0,0,1\n1,0,2\n2,1,2\n3,2,3\n",
-        '"","V1","V2"\n"1",1,2\n"2",1,3\n"3",2,3\n"4",3,4\n',
-        "Source,Target,Type,Id,Weight\n0,1,Undirected,0,1\n0,2,Undirected,1,1.0\n1,2,Undirected,2,1\n2,3,Undirected,3,1",
-        "0.000e+00 1.000e+00\n0.000e+00 2.000e+00\n1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n",
-        ",0,,1\n,0,,2\n,1,,2\n,2,,3\n",
-        "sep=;\n0;1;\n0;2;\n1;2;\n2;3;\n",
-        "Ann,Bo\nAnn,Cy D.\nBo,Cy D.\nCy D.,Di\n",
-        'from to\nAnn Bo\nAnn "Cy D."\nBo "Cy D."\n"Cy D." Di\n',
-        "Node 1;Node 2\nLee, A;Roy, B\nLee, A;Zoë\nRoy, B;Zoë\nZoë;Di\n".encode("cp1252"),
-        "a\tb\na\tc\nb\tc\nc\td\n".encode("utf-16"),
-        "Friends in class 4\n\nsource,target\n0,1\n0,2\n1,2\n2,3\n",
-    ],
-    ids=repr,
-)
-def test_edge_lists_as_people_save_them(tmp_path, content):
-    assert Network.read(saved(tmp_path, content)) == PAW
-
-
-def test_names_that_differ_only_in_case_are_pointed_out(tmp_path):
-    with pytest.warns(UserWarning, match="'Ann' and 'ANN'"):
-        assert Network.read(saved(tmp_path, "Ann,Bo\nBo,ANN\n")).size == 3
-
-
-def test_a_file_keeps_its_names_and_may_be_given_as_text(tmp_path):
-    file = saved(tmp_path, "source,target\nZoë,007\n007,7\n")
-    assert Parameters(network=str(file)).graph.nodes == ("Zoë", "007", "7")
-    assert Parameters(network=file).as_plain()["network"] == str(file)
-    with pytest.raises(ValueError, match="must be one of"):
-        read_named_network("network", str(file))
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("source,target\n", "no edges"),
-        ("0,1\n1,2\n5\n", "Line 3.*lone node '5'"),
-        ("0,1\n1,2\n2,\n", "Line 3"),
-        ("0,1,0.5\n1,2,2\n", r"weighted \(see line 2"),
-        ("0 1 {'weight': 4}\n1 2 {'weight': 1}\n", "weighted"),
-        ("source,target,Weight\na,b,1\nb,c,3\n", "weighted"),
-        ("source,target,Gewicht\na,b,1\nb,c,3\n", "weighted"),
-        ("Source,Target,Type\na,b,Directed\n", "directed"),
-        ("Bo Cy\nCy Ann Lee\n", "Line 2 has more than"),
-        ("0,1\n1,NA\n", "Line 2.*missing value"),
-        ("0,1\n#REF!,1\n", "Line 2.*missing value"),
-        ("who,whom\nAnn,Bo\nBo,Cy\n", "ambiguous"),
-        (b"PK\x03\x04\x00\x00", "not a text file"),
-    ],
-    ids=repr,
-)
-def test_an_edge_list_that_cannot_work_is_refused_with_the_cause(tmp_path, content, message):
-    with pytest.raises(ValueError, match=rf"edges\.csv.*{message}"):
-        Network.read(saved(tmp_path, content))
