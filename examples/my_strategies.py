@@ -16,14 +16,11 @@ class Forgiver(Strategy):
 
     forgiveness: float
     memory = 2
+    gene_count = 1  # a mutant's forgiveness is uniform from 0 to 1
 
     def respond(self, own: str, other: str) -> float:
         # Each is the last `memory` moves, newest first: "DC" means D just now, C before.
         return self.forgiveness if other == "DD" else 1.0
-
-    @classmethod
-    def random(cls, rng: np.random.Generator) -> "Forgiver":
-        return cls(rng.random())
 
 
 class NearTheCorners(StrategySpace):

@@ -40,7 +40,7 @@ class Block(NamedTuple):
 
 def block_of(kind: type[Strategy], arguments: Floats) -> Block | None:
     """Return the answers of an instance for each row of `arguments`, or None if the class can't give them at once."""
-    count, fields = len(arguments), np.array(arguments.T, order="C").view(_Field)
+    count, fields = len(arguments), np.ascontiguousarray(arguments.T).view(_Field)
     fields.flags.writeable = False
     try:
         with np.errstate(all="ignore"):
@@ -57,4 +57,4 @@ def block_of(kind: type[Strategy], arguments: Floats) -> Block | None:
         return None
     if complexity is not None and not (np.isfinite(complexity) & (complexity >= 0)).all():
         return None
-    return Block(answers[:-1].T.copy(), answers[-1], complexity)
+    return Block(answers[:-1].T, answers[-1], complexity)

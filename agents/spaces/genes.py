@@ -91,7 +91,7 @@ class GeneSpace(SampledSpace):
         return super().examples()
 
     def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        return self.rows_at(rng.random((count, self.gene_count)), format)
+        return self.rows_at(rng.random((self.gene_count, count)).T, format)  # each gene's values side by side
 
     def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
         if not self.in_bulk:
