@@ -3,29 +3,24 @@
 import numbers
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from ..agents.notation.parsing import matrix_rows, parse_strategy
+from ..agents.notation.lists import Listing, listing
+from ..agents.notation.parsing import parse_strategy
 from ..agents.spaces.gene_pool import GenePool
-from ..agents.spaces.space import FiniteSpace
 from ..agents.spaces.spellings import as_listed_in
 from ..agents.strategies.strategy import Strategy, is_built_in, sameness
-from ..support.errors import InputError, InputValueError, warn
-from ..support.text import name_key, read_whole_number, split_outside_brackets, tidy, unwrap
+from ..support.errors import InputError, InputValueError
+from ..support.grammar import MAX_TERMS, Node, as_group, parse, split_at_commas
+from ..support.text import brief, name_key, read_whole_number
 from .engines.engine import Roster
 from .parameters import Parameters
-
-_COUNT = r"(?P<count>[-+]?\d[\d.,_]*(?:[eE]\d+)?%?)"
-#: One item of a text of counts: "alld: 90" or "alld=90", and "90*alld" or "90 alld".
-_COUNTED = (
-    re.compile(rf"(?P<strategy>.+?)\s*[:=]\s*{_COUNT}"),
-    re.compile(rf"{_COUNT}(?:\s*[*×]\s*|\s+x\s+|\s+(?=[^\W\d]|\())(?P<strategy>.+)"),
-)
 
 
 @dataclass(frozen=True)
@@ -60,7 +55,7 @@ class Initial:
                 return roster
             rows = rng.permutation(np.repeat(np.arange(len(self.counts)), self.counts))
             return Roster.of(roster.genotypes.take(rows), np.ones_like(rows), noise)
-        draws = 1 if parameters.rule.mutants_are_rare else parameters.population_size
+        draws = parameters.rule.most_strategies(parameters.population_size)
         players_each = parameters.population_size // draws
         if pool.members is None or places_matter:
             return Roster.of(parameters.mutation.draw(pool, rng, draws), np.full(draws, players_each), noise)
@@ -105,7 +100,7 @@ def read_initial(value: InitialValue, parameters: Parameters) -> Initial:
     if given != size:
         raise InputValueError(f"The counts in initial must add up to population_size = {size}, not {given}.")
     if len(initial.strategies) > 1:
-        check_mixture(parameters)
+        parameters.rule.check_supports("mixture")
     initial.pool(parameters)  # refuses strategies that can't mutate as the setting asks
     return initial
 
@@ -123,17 +118,18 @@ def _read(value: Any, parameters: Parameters) -> Initial:
     if value is None or isinstance(value, Initial):
         return value or Initial()
     if isinstance(value, str):
-        return _read_text(tidy(value), parameters)
+        return _read_text(value, parameters)
     if isinstance(value, Mapping) or _is_series_of_counts(value, parameters):
-        return _counted(value.items())
+        return _counted(list(value.items()), parameters)
     if isinstance(value, Strategy) or not np.iterable(value):
-        return _uniform(parse_strategy(value), parameters)
-    if hasattr(value, "columns"):  # a DataFrame, whose rows a finite set knows how to read
-        return _placed(list(FiniteSpace(value).strategies))
+        return _uniform(value, parameters)
+    if hasattr(value, "columns"):  # a DataFrame
+        return _listed(listing(value), parameters)
     entries = list(value)
     if entries and all(isinstance(entry, numbers.Number | np.bool_) for entry in entries):
-        return _uniform(_from_numbers(entries, parameters), parameters)
-    return _placed(entries)
+        _check_numbers(entries, parameters)
+        return _uniform(entries, parameters)
+    return _placed(entries, parameters)
 
 
 def _is_series_of_counts(value: Any, parameters: Parameters) -> bool:
@@ -144,80 +140,66 @@ def _is_series_of_counts(value: Any, parameters: Parameters) -> bool:
 
 
 def _read_text(text: str, parameters: Parameters) -> Initial:
-    if name_key(text) == "random":
+    group = as_group(parse(text, most=max(MAX_TERMS, parameters.population_size)))
+    words = [entry.text for entry in split_at_commas(group).entries]
+    if len(words) == 1 and name_key(words[0]) == "random":
         return Initial()
-    if len(rows := matrix_rows(text)) == parameters.population_size:
-        return _placed(rows)
-    whole_numbers = re.split(r"[,;\s]+", unwrap(text))
-    if len(whole_numbers) > 1 and all(re.fullmatch(r"0|[1-9]\d{0,2}", number) for number in whole_numbers):
-        return _uniform(_from_numbers([int(number) for number in whole_numbers], parameters), parameters)
-    try:
-        return _uniform(parse_strategy(text), parameters)
-    except InputError:
-        items = _items(text)
-        matches = [next(filter(None, (form.fullmatch(item) for form in _COUNTED)), None) for item in items]
-        if not any(re.search(r"[^\W\d]{2}|[(\[]|[01]{4}", item) for item in items) or matches == [None]:
-            raise  # it was meant as one strategy
-    if not any(matches):
-        return _placed(items)
-    if None in matches:
+    if len(words) > 1 and len(group.rows) == 1 and all(re.fullmatch(r"0|[1-9]\d{0,2}", word) for word in words):
+        _check_numbers([*map(int, words)], parameters)
+    match listing(group):
+        case [(strategy, None)]:
+            return _uniform(strategy, parameters)
+        case listed:
+            return _listed(listed, parameters)
+
+
+def _listed(listed: Listing, parameters: Parameters) -> Initial:
+    uncounted = [entry for entry, count in listed if count is None]
+    if len(uncounted) == len(listed):
+        return _placed(uncounted, parameters)
+    if uncounted:
         raise InputValueError(
-            f"initial gives no count for {items[matches.index(None)]!r}. Write it as in 'alld: 90, tft: 10'."
+            f"initial gives no count for {brief(uncounted[0].text)}. Write it as in 'alld: 90, tft: 10'."
         )
-    return _counted((match["strategy"], match["count"]) for match in matches if match)
+    return _counted(listed, parameters)
 
 
-def _items(text: str) -> list[str]:
-    """Cut a list at its commas and plus signs, but not at a comma between thousands."""
-    text = re.sub(r"(?<![\d.,(\[])\d{1,3}(,\d{3})+(?![\d.])", lambda number: number[0].replace(",", ""), unwrap(text))
-    return split_outside_brackets(re.sub(r"(?<![\d.][eE])\+", ",", text))
-
-
-def _from_numbers(entries: list[Any], parameters: Parameters) -> Strategy:
-    """Return the strategy with these probabilities. In a finite set, whole numbers may be meant another way."""
-    space, size = parameters.finite_space, parameters.population_size
-    whole = all(isinstance(entry, numbers.Integral) for entry in entries)
-    members = space.strategies if space is not None and whole else ()
-    could_be_places = len(entries) == size and all(0 <= entry < len(members) for entry in entries)
-    could_be_counts = len(entries) == len(members) and sum(entries) == size
-    try:
-        strategy = parse_strategy(entries)
-    except InputError as problem:
-        if not (could_be_places or could_be_counts):
-            raise
+def _check_numbers(entries: list[Any], parameters: Parameters) -> None:
+    """Numbers are one strategy's probabilities. Refuse whole ones that may be one for each player, or counts."""
+    space, size = parameters.space, parameters.population_size
+    is_of_the_space = space.is_continuous and len(entries) == space.gene_count - parameters.interaction.game_ends
+    is_for_each = len(entries) == size and not is_of_the_space
+    are_counts = len(entries) == len(space.strategies) and sum(entries) == size
+    if (is_for_each or are_counts) and all(isinstance(entry, numbers.Integral | np.bool_) for entry in entries):
+        as_one = ""
+        with suppress(InputError):
+            as_one = f" For one strategy that all hold, write {str(parse_strategy(entries))!r}."
         raise InputValueError(
-            "initial takes strategies, and no bare places or counts. List the strategy of each player, "
-            "or say how many hold each, as in 'alld: 90, tft: 10'."
-        ) from problem
-    if could_be_places:
-        warn(
-            f"initial = {tuple(map(int, entries))} is ambiguous, and is read as one strategy for all: {strategy}. "
-            f"If it means places in the set, write initial={[str(members[entry]) for entry in entries]}. "
-            f"If it means one strategy, write initial={str(strategy)!r}."
+            f"initial = {brief([*map(int, entries)])} is ambiguous: initial takes strategies, and no bare places or "
+            f"counts. List the strategy of each player, or say how many hold each, as in 'alld: 90, tft: 10'.{as_one}"
         )
-    return strategy
 
 
-def _uniform(strategy: Strategy, parameters: Parameters) -> Initial:
-    return Initial((strategy,), (parameters.population_size,))
+def _uniform(entry: Any, parameters: Parameters) -> Initial:
+    return Initial((parse_strategy(entry, game=parameters.played_game),), (parameters.population_size,))
 
 
-def _placed(entries: list[Any]) -> Initial:
+def _placed(entries: list[Any], parameters: Parameters) -> Initial:
     if not entries:
         raise InputValueError("initial is empty. Give a strategy, or leave it out for random draws.")
-    # A million players are a few objects many times over, so read each object once.
-    by_identity = {id(entry): entry for entry in entries}
-    read = {identity: parse_strategy(entry) for identity, entry in by_identity.items()}
-    runs = [list(run) for _, run in groupby((read[id(entry)] for entry in entries), key=sameness)]
-    strategies, counts = tuple(run[0] for run in runs), tuple(map(len, runs))
-    return Initial(strategies, counts, has_places=True)
+    # A million players are a few strategies many times over, so read each once.
+    keys = [entry if isinstance(entry, str | Node) else id(entry) for entry in entries]
+    distinct = dict(zip(keys, entries, strict=True))
+    read = {key: parse_strategy(entry, game=parameters.played_game) for key, entry in distinct.items()}
+    runs = [list(run) for _, run in groupby((read[key] for key in keys), key=sameness)]
+    return Initial(tuple(run[0] for run in runs), tuple(map(len, runs)), has_places=True)
 
 
-def _counted(items: Iterable[tuple[Any, Any]]) -> Initial:
+def _counted(listed: Listing, parameters: Parameters) -> Initial:
     counts: Counter[Hashable] = Counter()
     strategies: dict[Hashable, Strategy] = {}
-    for key, count in items:
-        strategy = parse_strategy(key)
+    for key, count in listed:
+        strategy = parse_strategy(key, game=parameters.played_game)
         strategies[sameness(strategy)] = strategy
         counts[sameness(strategy)] += read_whole_number(f"The number of {strategy} players in initial", count, 0)
     held = +counts

@@ -11,18 +11,25 @@ from typing import Any
 
 from .errors import InputTypeError, InputValueError
 
-_DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | {"⁄": "/", "\ufeff": None, "\u200b": None})
-_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_MARKS = str.maketrans("−–—‐‑⁄“”‘’", "-----/\"\"''", "\ufeff\u200b")
+#: All that may be flattened. Flattened, 10² would read as 102, and 1½ as 11/2.
+_FLAT = re.compile(r"(?!(?<=\d)[¼-¾⅐-⅞])[^\0-\x7f²³¹⁰-ⁿ]")
+
+
+def normalised(text: str) -> str:
+    """Return `text` without the marks that word processors and PDFs leave in it."""
+    return _FLAT.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(_MARKS).strip()
 
 
 def tidy(text: str) -> str:
-    """Return `text` without the marks that word processors and PDFs leave in it."""
-    # Superscripts stay as they are: flattened, 10² would read as 102.
-    plain = (
-        c if "<super>" in unicodedata.decomposition(c) else unicodedata.normalize("NFKC", c)
-        for c in re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text)
-    )
-    return "".join(plain).translate(_DASHES).strip().strip("\"'“”‘’").strip()
+    """Return a single name or number, `normalised` and without quotes."""
+    return normalised(text).strip("\"'").strip()
+
+
+def brief(value: Any) -> str:
+    """Return `repr(value)` for a message, without its middle if it is long."""
+    text = repr(value)
+    return text if len(text) <= 100 else f"{text[:70]} … {text[-25:]}"
 
 
 def name_key(name: str) -> str:
@@ -36,7 +43,7 @@ def name_key(name: str) -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known name, or nothing if none is near."""
     by_key = {name_key(option): option for option in reversed(list(known))}  # the first spelling wins
-    nearest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(name_key(name[:100]), by_key, n=1, cutoff=0.5)
     return f" Did you mean {by_key[nearest[0]]!r}?" if nearest else ""
 
 
@@ -47,7 +54,7 @@ def read_choice(name: str, value: Any, choices: Iterable[str]) -> str:
         if isinstance(value, str) and name_key(value) == name_key(choice):
             return choice
     raise InputValueError(
-        f"{name} must be one of {', '.join(choices)}, not {value!r}.{suggestion(str(value), choices)}"
+        f"{name} must be one of {', '.join(choices)}, not {brief(value)}.{suggestion(str(value), choices)}"
     )
 
 
@@ -62,8 +69,8 @@ def _without_commas(name: str, text: str) -> str:
             f"{name} = {text!r} is ambiguous: the comma could be a decimal comma or separate thousands. "
             f"Write {text.replace(',', '.')} or {text.replace(',', '')}."
         )
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}((,\d{3})+|( \d{3})+|(['’]\d{3})+)(\.\d+)?", text):
-        return re.sub("[, '’]", "", text)
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+)(\.\d+)?", text):
+        return re.sub("[, ']", "", text)
     if re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(\.\d{3}|,\d+)", text):  # points between thousands
         text = text.replace(".", "")
     return text.replace(",", ".")
@@ -96,9 +103,9 @@ def read_number(
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         number = float(Decimal(value) if isinstance(value, int) else value)  # a huge int becomes inf, not an error
     else:
-        raise InputTypeError(f"{name} must be {_describe('number', low, high, infinite)}, not {value!r}.")
+        raise InputTypeError(f"{name} must be {_describe('number', low, high, infinite)}, not {brief(value)}.")
     if not low <= number <= high or (math.isinf(number) and not infinite):
-        shown = repr(value) if isinstance(value, str) else value
+        shown = brief(value) if isinstance(value, str) else value
         raise InputValueError(f"{name} must be {_describe('number', low, high, infinite)}, not {shown}.")
     return number + 0.0  # without the sign of a negative zero
 
@@ -109,7 +116,7 @@ def read_probability(name: str, value: Any) -> float:
 
 def read_whole_number(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """Return `value` as an int from `low` to `high`; `1e6` and `"100"` are whole numbers too."""
-    problem = f"{name} must be {_describe('whole number', low, high)}, not {value!r}."
+    problem = f"{name} must be {_describe('whole number', low, high)}, not {brief(value)}."
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputTypeError(problem)
     number: Any = value
@@ -122,7 +129,7 @@ def read_whole_number(name: str, value: Any, low: int, high: float = math.inf) -
                 f"{name} = {value!r} is ambiguous: the point could be a decimal point or separate thousands. "
                 f"Write {whole}{digits.replace('.', '')}."
             )
-        number = int(digits) if digits.isdecimal() else _parse_number(name, value)
+        number = int(digits) if re.fullmatch(r"\d{1,400}", digits) else _parse_number(name, value)
     if not (low <= number <= high and number != math.inf and number == int(number)):
         raise InputValueError(problem)
     return int(number)
@@ -134,6 +141,10 @@ def _describe(noun: str, low: float, high: float, infinite: bool = False) -> str
     if low > -math.inf:
         return f"a {noun} of at least {low:,}" + (", or inf" if infinite else "")
     return f"a finite {noun}"
+
+
+# Going: support/grammar.py takes the place of all below.
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 def unwrap(text: str) -> str:
@@ -162,13 +173,3 @@ def split_outside_brackets(text: str, separators: str = ",;\n") -> list[str]:
         else:
             items[-1] += character
     return [item.strip() for item in items if item.strip()]
-
-
-def list_readings(text: str) -> list[list[str]]:
-    """Return the ways to cut `text` into numbers: with commas between them, then with decimal commas."""
-    text = re.sub(r"\s*([/=])\s*", r"\1", text.strip())
-    separators = [r"[;\s]+"] if ";" in text else [r"[,\s]+", r"\s*,\s+|\s+,?"]
-    if "." in text:  # whoever writes a decimal point writes no decimal comma
-        separators = [r"[,;\s]+"]
-    readings = [[item.strip(",") for item in re.split(pattern, text) if item.strip(",")] for pattern in separators]
-    return readings[:1] if readings[0] == readings[-1] else readings

@@ -4,48 +4,32 @@ import difflib
 import re
 from collections.abc import Callable, Iterable
 
-from ...support.errors import warn
+from ...support.calls import meant_name
+from ...support.grammar import Call
+from ...support.plugins import users_classes
 from ...support.text import name_key
 from ..strategies.automata import Automaton
 from ..strategies.kinds import BUILT_IN_KINDS
-from ..strategies.named import GTFT, LATER_LONG_NAMES, LATER_NAMED, LONG_NAMES, NAMED
-from ..strategies.strategy import STRATEGY_CLASSES, Strategy
+from ..strategies.named import BY_NAME, GTFT, LONG_NAMES, zero_determinant
+from ..strategies.strategy import Strategy
 
 Meaning = Strategy | Callable[..., Strategy]
 
-_FIRST: dict[str, Meaning] = {**{kind.__name__: kind for kind in BUILT_IN_KINDS}, **NAMED, "GTFT": GTFT, **LONG_NAMES}
-_LATER: dict[str, Meaning] = {"Automaton": Automaton, **LATER_NAMED, **LATER_LONG_NAMES}
-BUILT_IN_NAMES = _FIRST | _LATER
-_SPELLINGS = {name_key(name): name for name in BUILT_IN_NAMES}
+_BUILDERS = (*BUILT_IN_KINDS, Automaton, GTFT, zero_determinant)
+_OURS: dict[str, Meaning] = {**{build.__name__: build for build in _BUILDERS}, **BY_NAME, **LONG_NAMES}
+_SPELLINGS = {name_key(name): name for name in _OURS}
 
 
 def strategy_names() -> dict[str, Meaning]:
-    """Return what each name stands for when it is spelt exactly."""
-    return {**_LATER, **{kind.__name__: kind for kind in STRATEGY_CLASSES.values()}, **_FIRST}
+    return _OURS | {kind.__name__: kind for kind in users_classes(Strategy).values()}
 
 
-def meaning_of(name: str, has_arguments: bool = False) -> Meaning | None:
-    key = name_key(name.replace(",", ""))
-    ours, theirs = _SPELLINGS.get(key), STRATEGY_CLASSES.get(key)
-    if ours is None:
+def meaning_of(node: Call) -> Meaning | None:
+    key = name_key(node.name)
+    ours, theirs = _SPELLINGS.get(key), users_classes(Strategy).get(key)
+    if ours is None or (theirs and node.arguments and isinstance(_OURS[ours], Strategy)):  # ours takes no brackets
         return theirs
-    if theirs is not None and has_arguments and isinstance(BUILT_IN_NAMES[ours], Strategy):
-        return theirs  # ours takes none
-    return theirs if theirs and means_users_class(name, theirs, ours, ours in _LATER) else BUILT_IN_NAMES[ours]
-
-
-def means_users_class(typed: str, theirs: type, ours: str, ours_is_newer: bool) -> bool:
-    """Decide between a user's class and a built-in name that differ at most in case and punctuation.
-
-    The exact spelling decides. Otherwise the text keeps the meaning that it had in release 0.1.0, with a warning.
-    """
-    if (typed == theirs.__name__) != (typed == ours):
-        return typed != ours
-    chosen = ours_is_newer and typed.casefold() == theirs.__name__.casefold()
-    meanings = f"the built-in {ours}", f"your class {theirs.__name__}"
-    remedy = "Rename the class." if ours == theirs.__name__ else "Spell it exactly as the one that you mean."
-    warn(f"{typed!r} is read as {meanings[chosen]}, but could also mean {meanings[not chosen]}. {remedy}")
-    return chosen
+    return theirs if theirs and meant_name(node.name, [ours, theirs.__name__]) != ours else _OURS[ours]
 
 
 def slip_for(name: str, known: Iterable[str]) -> str:
@@ -53,7 +37,7 @@ def slip_for(name: str, known: Iterable[str]) -> str:
 
     Mere likeness won't do: OTFT, AON4 and hard-tit-for-tat are strategies of their own, which we lack.
     """
-    typed = name_key(name)
+    typed = name_key(name[:100])
     for option in known:
         key = name_key(option)
         if re.findall(r"\d+", key) != re.findall(r"\d+", typed):

@@ -1,134 +1,108 @@
-"""Strategies from text. Text is only ever matched and read as literals, never run."""
+"""One strategy, from its text or its numbers."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ...support.calls import from_arguments, split_call
-from ...support.errors import InputTypeError, InputValueError, warn
-from ...support.text import list_readings, tidy, unwrap
+from ...support.calls import call
+from ...support.errors import InputTypeError, InputValueError
+from ...support.grammar import Call, Group, Labelled, Node, Quoted, Sum, Weighted, as_group, parse
+from ...support.text import brief
+from ..games.game import Game
 from ..strategies.checks import check_strategy
-from ..strategies.kinds import BUILT_IN_KINDS, KIND_BY_LENGTH, Tabular
-from ..strategies.named import LATER_NAMED, NAMED, name_of
+from ..strategies.kinds import BUILT_IN_KINDS, Tabular
+from ..strategies.named import BY_NAME, zero_determinant
 from ..strategies.orders import OUR_ORDER, read_order
 from ..strategies.strategy import Strategy
-from .labels import in_table_order
-from .names import meaning_of, slip_for
-from .names import strategy_names as strategy_names
-
-_STATED_ORDER = re.compile(r"[,;\s]+order\s*=\s*['\"]?([\w\- ]+)['\"]?")
+from .games import named_game
+from .names import meaning_of, slip_for, strategy_names
+from .tables import from_probabilities, is_moves, matrix_rows, read_table
 
 
-def parse_strategy(value: "str | Strategy | Sequence[float] | np.ndarray", order: str = OUR_ORDER) -> Strategy:
+def parse_strategy(
+    value: "str | Strategy | Sequence[float] | np.ndarray | Node", order: str = OUR_ORDER, *, game: Any = None
+) -> Strategy:
     """Return the strategy that `value` is, lists or spells.
 
     Text is a name ("WSLS", "gtft(0.1)", "Counting(1, 0.7, 0.4)", a user's "Forgiver(0.3)"), moves
     ("CDDC", "1001"), or 2, 4, 16 or 64 probabilities ("(1, 1/3)", "p=0.9, q=0.2"). `order` says how moves or
-    probabilities are listed: "newest-first", "oldest-first" or "by-player".
+    probabilities are listed: "newest-first", "oldest-first" or "by-player". "zero-determinant(…)" is made for
+    `game`, unless it names its own.
     """
     if order != OUR_ORDER:
         order = read_order(order)
     if isinstance(value, Strategy):
-        if order != OUR_ORDER and isinstance(value, Tabular) and value.memory > 1 and not name_of(value):
+        is_long_table = order != OUR_ORDER and isinstance(value, Tabular) and value.memory > 1
+        if is_long_table and not any(value is classic for classic in BY_NAME.values()):
             kind = type(value).__name__
-            warn(f"order = {order!r} can't change a {kind} that is made already. Write {kind}(..., order={order!r}).")
+            raise InputValueError(
+                f"order = {order!r} can't change a {kind} that is made already. "
+                f"Give the order where you make it: {kind}(..., order={order!r})."
+            )
         return check_strategy(value)
-    if isinstance(value, str):
-        return check_strategy(_parse_text(tidy(value), order))
+    if isinstance(value, str | Node):
+        return check_strategy(_from_text(parse(value) if isinstance(value, str) else value, order, game))
     if isinstance(value, Mapping) or (hasattr(value, "to_dict") and np.ndim(value) == 1):  # or a row of a DataFrame
         entries: Any = value
         if all(isinstance(label, str) for label, _ in entries.items()):
-            return _from_probabilities(order=order, **dict(entries.items()))
-        return _from_probabilities(*(entry for _, entry in entries.items()), order=order)
+            return from_probabilities(order=order, **dict(entries.items()))
+        return from_probabilities(*(entry for _, entry in entries.items()), order=order)
     if isinstance(value, Sequence | np.ndarray):
-        return _from_probabilities(*value, order=order)
+        return from_probabilities(*value, order=order)
     if isinstance(value, type) and issubclass(value, Strategy):
         raise InputTypeError(f"{value.__name__} is a class of strategies; give one of them, as {value.__name__}(...).")
-    raise InputTypeError(f"A strategy must be a Strategy, a text or a list of probabilities, not {value!r}.")
+    raise InputTypeError(f"A strategy must be a Strategy, a text or a list of probabilities, not {brief(value)}.")
 
 
 def order_read(value: Any, order: str) -> str:
     """Return the order in which `parse_strategy(value, order)` reads a table, since text can state its own."""
-    stated = _STATED_ORDER.search(tidy(value)) if isinstance(value, str) else None
-    return read_order(stated[1] if stated else order)
+    tree = parse(value if isinstance(value, str) else "")
+    entries = as_group(tree.arguments or tree if isinstance(tree, Call) else tree).entries
+    stated = [entry.value.text for entry in entries if isinstance(entry, Labelled) and entry.label.text == "order"]
+    return read_order(stated[0] if stated and stated[0].strip("0123456789.") else order)
 
 
-def matrix_rows(text: str, separators: str = ";\n") -> list[str]:
-    """Return the rows of a matrix such as "[1 0.3; 0 0]", if there are several and each is a strategy."""
-    rows = [row.strip() for row in re.split(f"[{separators}]", unwrap(text)) if row.strip()]
-    readings = [list_readings(row)[0] for row in rows]
-    if len(rows) < 2 or not re.fullmatch(r"[\d\s.,;/%eE+-]*", unwrap(text)):
-        return []
-    try:
-        for entries in readings:
-            _from_probabilities(*entries)
-    except ValueError:
-        return []
-    return rows
+def _from_text(node: Node, order: str, game: Any) -> Strategy:
+    group = as_group(node)
+    match group.entries:
+        case [Quoted(text)]:
+            return _from_text(parse(text), order, game)
+        case [Call() as named] if named.arguments or not is_moves(named.name):
+            return _from_name(named, order, game)
+        case [Weighted() | Sum()] | [Call(arguments=Group()) | Weighted(), _, *_]:
+            raise InputValueError(f"Give one strategy here, not the list {brief(node.text)}.")
+    # A long table may be laid out on several lines.
+    if (group.has_semicolons or len(group.rows) == 2) and len(rows := matrix_rows(group)) > 1:
+        raise InputValueError(f"Give one strategy here, not the {len(rows)} rows of {brief(node.text)}.")
+    return read_table(group, order)
 
 
-def _parse_text(text: str, order: str) -> Strategy:
-    # A dataclass prints with the names of the classes and functions that it was defined in.
-    bare = re.sub(r"^(?:[^\W\d]\w*\.|<locals>\.)+(?=[^\W\d])", "", unwrap(text))
-    call = split_call(bare)
-    if call is None or _is_moves(bare):
-        strategy = parse_entries(text, order)
-        if rows := matrix_rows(text, ";"):
-            warn(f"{text!r} is read as the one strategy {strategy!r}, though its {len(rows)} rows could each be one.")
-        return strategy
-    name, arguments = call[0], (call[1] or "").strip()
-    meaning = meaning_of(name, bool(arguments))
+def _from_name(node: Call, order: str, game: Any) -> Strategy:
+    meaning = meaning_of(node)
     if meaning is None:
         raise InputValueError(
-            f"Unknown strategy {name!r}.{slip_for(name, strategy_names())} Write a name "
-            f"({', '.join([*NAMED, *LATER_NAMED])}, GTFT(q)), or 2, 4, 16 or 64 probabilities."
+            f"Unknown strategy {brief(node.name)}.{slip_for(node.name, strategy_names())} Write a name "
+            f"({', '.join(BY_NAME)}, GTFT(q)), or 2, 4, 16 or 64 probabilities."
         )
     if isinstance(meaning, Strategy):
-        if arguments:
-            raise InputValueError(f"{name} takes no arguments, but got {text!r}.")
-        return meaning
+        return call(lambda: meaning, node)
     if meaning in BUILT_IN_KINDS:
-        return _build(meaning, unwrap(arguments), text, order)
-    return from_arguments(text, meaning, arguments)
+        return read_table(node.arguments or Group(node.text, ()), order, meaning)
+    if meaning is zero_determinant:
+        return call(_for_game(game), node, named_game)
+    return call(meaning, node, lambda inner: meaning_of(inner) and _from_name(inner, order, game))
 
 
-def _is_moves(text: str) -> bool:
-    return bool(re.fullmatch(r"[01]{2,}|[01]{4}(\s+[01]{4})+|[CDcd][CDcd,\s]+", text))
+def _for_game(played: Any) -> Any:
+    """Return `zero_determinant` with the run's game as its default."""
 
+    def build(slope: Any, baseline: Any, phi: Any, game: Any = None, cost: Any = None, benefit: Any = None) -> Strategy:
+        if game is None and cost is None and benefit is None and not isinstance(game := played, Game):
+            raise InputValueError(
+                "a zero-determinant strategy is made for one 2×2 game, and none is known here. "
+                "Add game=(R, S, T, P), or cost= and benefit=, within its brackets."
+            )
+        return zero_determinant(slope, baseline, phi, game, cost=cost, benefit=benefit)
 
-def parse_entries(text: str, order: str = OUR_ORDER) -> Strategy:
-    """Return the strategy whose moves or probabilities `text` lists."""
-    return _build(_from_probabilities, unwrap(text), text, order)
-
-
-def _build(build: Callable[..., Strategy], entries: str, text: str, order: str) -> Strategy:
-    if stated := _STATED_ORDER.search(entries):
-        if order not in (OUR_ORDER, read_order(stated[1])):
-            raise InputValueError(f"{text!r} states another order than order = {order!r}.")
-        entries, order = unwrap(entries.replace(stated[0], "")), stated[1]
-    moves = re.fullmatch(r"(.*?)([,;\s]+opening\s*=.*)?", entries, re.DOTALL)
-    if moves and _is_moves(moves[1]):
-        numbers = ("1.0" if move in "1Cc" else "0.0" for move in re.sub(r"[,\s]", "", moves[1]))
-        entries = ", ".join(numbers) + (moves[2] or "")
-    return from_arguments(text, partial(build, order=order), entries)
-
-
-def _from_probabilities(*probabilities: Any, opening: Any = None, order: str = OUR_ORDER, **labelled: Any) -> Strategy:
-    if labelled:
-        if probabilities:
-            raise InputValueError(f"Give a name to every probability or to none, not just to {', '.join(labelled)}.")
-        probabilities, first = in_table_order(labelled)
-        opening, order = opening if first is None else first, OUR_ORDER
-    count = len(probabilities)
-    if count not in KIND_BY_LENGTH:
-        advice = "Write other kinds with their name, as in Counting(1, 0.7, 0.4)."
-        if count - 1 in KIND_BY_LENGTH:
-            rest = ", ".join(f"{entry:.6g}" if isinstance(entry, float) else str(entry) for entry in probabilities[1:])
-            advice = f"If the first is the opening move, write ({rest}, opening={probabilities[0]}). {advice}"
-        raise InputValueError(
-            f"A strategy has 2 (reactive), 4 (memory-1), 16 (memory-2) or 64 probabilities, not {count}. {advice}"
-        )
-    return KIND_BY_LENGTH[count](*probabilities, opening=opening, order=order)
+    return build

@@ -2,46 +2,54 @@
 
 import re
 from collections.abc import Mapping, Set
-from typing import Any, cast
+from typing import Any
 
-from ...support.calls import from_arguments, split_call
+from ...support.calls import call, meant_name
 from ...support.errors import InputTypeError, InputValueError
-from ...support.text import name_key, split_outside_brackets, suggestion, tidy, unwrap
-from ..spaces.space import NAMED_SPACES, SPACE_CLASSES, AutomatonSpace, Cube, FiniteSpace, Space, StrategySpace
+from ...support.grammar import Call, Node, Quoted, Sum, Weighted, parse
+from ...support.plugins import users_classes
+from ...support.text import brief, name_key, suggestion
+from ..spaces.base import StrategySpace
+from ..spaces.resolve import SpaceValue
+from ..spaces.space import MAX_FINITE_SET, NAMED_SPACES, FiniteSpace, NamedSpace
 from ..strategies.kinds import BUILT_IN_KINDS
-from ..strategies.strategy import STRATEGY_CLASSES, Strategy, check_memory
-from .names import meaning_of, means_users_class, slip_for, strategy_names
+from ..strategies.strategy import Strategy, check_memory
+from .lists import entries_and_weights
+from .names import meaning_of, slip_for, strategy_names
+from .parsing import parse_strategy
+from .tables import is_moves
 
-#: The name of a built-in space, a space, or a class whose `random` draws the mutants.
-SpaceValue = str | Space
-
-_NAME_BY_KEY = {name_key(name): name for name in NAMED_SPACES} | {
-    "reactive1": "reactive",
-    "counting1": "reactive",
-}
+_NAME_BY_KEY = {name_key(name): name for name in NAMED_SPACES} | {"reactive1": "reactive", "counting1": "reactive"}
 
 
-def read_single_space(value: Any) -> SpaceValue:
-    if isinstance(value, str):
-        return _parse(tidy(value))
-    if isinstance(value, Cube | AutomatonSpace):
-        return value.name
-    if isinstance(value, type) and issubclass(value, StrategySpace):
-        return value()
-    if isinstance(value, StrategySpace):
-        return value
-    if isinstance(value, type) and issubclass(value, Strategy):
-        if value in BUILT_IN_KINDS and name_key(value.__name__) in _NAME_BY_KEY:
-            return _NAME_BY_KEY[name_key(value.__name__)]
-        return value
-    if isinstance(value, list | tuple):
-        _refuse_spaces_among(value)
-        return FiniteSpace(value)
-    if isinstance(value, Mapping | Set) or hasattr(value, "__array__"):
-        return FiniteSpace(cast(Any, value))
-    if isinstance(value, Strategy):
-        return FiniteSpace([value])
-    raise InputTypeError(f"expected a name, a list of strategies, a StrategySpace or a Strategy class, not {value!r}.")
+def read_single_space(value: Any, game: Any = None) -> SpaceValue:
+    match parse(value) if isinstance(value, str) else value:
+        case Quoted(text):
+            return read_single_space(text, game)
+        case Call() as named:
+            return _from_name(named, game)
+        case NamedSpace():
+            return value.name
+        case StrategySpace():
+            return value
+        case Strategy():
+            return FiniteSpace([value])
+        case type() if issubclass(value, StrategySpace):
+            return value()
+        case type() if issubclass(value, Strategy):
+            return _NAME_BY_KEY.get(name_key(value.__name__), value) if value in BUILT_IN_KINDS else value
+        case listed if isinstance(listed, Node | list | tuple | Mapping | Set) or hasattr(listed, "__array__"):
+            return _finite_set(listed, game)
+    raise InputTypeError(
+        f"expected a name, a list of strategies, a StrategySpace or a Strategy class, not {brief(value)}."
+    )
+
+
+def weighted_parts(text: str | Node) -> list[tuple[Node, Any]]:
+    """Return each term of a sum of spaces, for `read_single_space`, with its weight."""
+    tree = parse(text) if isinstance(text, str) else text
+    terms = tree.terms if isinstance(tree, Sum) else (tree,)
+    return [(term.value, term.weight) if isinstance(term, Weighted) else (term, 1) for term in terms]
 
 
 def space_text(space: SpaceValue) -> str:
@@ -49,43 +57,43 @@ def space_text(space: SpaceValue) -> str:
     return space.__name__ if isinstance(space, type) else str(space)
 
 
-def _parse(text: str) -> SpaceValue:
-    call = split_call(text)
-    if call is None or "," in call[0]:
-        _refuse_spaces_among([item.rpartition("*")[2] for item in split_outside_brackets(unwrap(text))])
-        return FiniteSpace(text)
-    name, arguments = call
-    key = name_key(name)
-    if arguments is None and key in _NAME_BY_KEY:
-        ours, theirs = _NAME_BY_KEY[key], SPACE_CLASSES.get(key) or STRATEGY_CLASSES.get(key)
-        is_newer = isinstance(NAMED_SPACES[ours], AutomatonSpace)
-        return read_single_space(theirs) if theirs and means_users_class(name, theirs, ours, is_newer) else ours
-    if key in SPACE_CLASSES:
-        return from_arguments(text, SPACE_CLASSES[key], arguments or "")
-    if arguments is not None:
-        return FiniteSpace(text)
-    meaning = meaning_of(name)
-    if isinstance(meaning, type) and issubclass(meaning, Strategy):
+def _from_name(node: Call, game: Any) -> SpaceValue:
+    key, spaces = name_key(node.name), users_classes(StrategySpace)
+    if node.arguments is None and key in _NAME_BY_KEY:
+        ours, theirs = _NAME_BY_KEY[key], spaces.get(key) or users_classes(Strategy).get(key)
+        is_theirs = theirs and meant_name(node.name, [ours, theirs.__name__]) != ours
+        return read_single_space(theirs) if is_theirs else ours
+    if key in spaces:
+        return call(spaces[key], node)
+    meaning = meaning_of(node)
+    if node.arguments is None and isinstance(meaning, type) and issubclass(meaning, Strategy):
         return meaning
-    if isinstance(meaning, Strategy):
-        return FiniteSpace([meaning])
-    if meaning is not None or re.fullmatch("[cd]+", key):
-        return FiniteSpace(text)
-    if longer := re.fullmatch(r"(?:pure)?(?:memory|reactive|counting)(\d+)", key):
-        check_memory(repr(text), int(longer[1]))
-    spaces = [*NAMED_SPACES, *(space.__name__ for space in SPACE_CLASSES.values())]
+    if node.arguments or meaning or is_moves(node.name):
+        return _finite_set(node, game)
+    if longer := re.fullmatch(r"(?:pure)?(?:memory|reactive|counting)(\d{1,9})", key):
+        check_memory(repr(node.text), int(longer[1]))
+    known = [*NAMED_SPACES, *(space.__name__ for space in spaces.values())]
     raise InputValueError(
-        f"unknown space {text!r}.{slip_for(text, [*spaces, *strategy_names()]) or suggestion(text, spaces)} "
+        f"unknown space {brief(node.text)}."
+        f"{slip_for(node.text, [*known, *strategy_names()]) or suggestion(node.text, known)} "
         f"Use one of {', '.join(NAMED_SPACES)}, a list such as 'alld, gtft(0.1), allc', a mixture such as "
         "'reactive + memory-1', or a class of your own (load its file with --plugin)."
     )
 
 
-def _refuse_spaces_among(entries: Any) -> None:
-    for entry in entries:
-        key = name_key(entry) if isinstance(entry, str) else ""
-        if isinstance(entry, StrategySpace) or (key in _NAME_BY_KEY and key not in STRATEGY_CLASSES):
-            raise InputValueError(
-                f"a list holds single strategies, but {entry} is a whole space. To draw from several spaces, "
-                "join them with +, as in 'reactive + memory-1', or use MixedSpace."
-            )
+def _finite_set(value: Any, game: Any) -> FiniteSpace:
+    entries, weights = entries_and_weights(value)
+    if len(entries) <= MAX_FINITE_SET:  # a longer list is refused unread
+        entries = [parse_strategy(_no_space(entry), game=game) for entry in entries]
+    return FiniteSpace(entries, weights)
+
+
+def _no_space(entry: Any) -> Any:
+    shown = entry.text if isinstance(entry, Node) else entry
+    key = name_key(shown) if isinstance(shown, str) and len(shown) < 100 else ""
+    if isinstance(entry, StrategySpace) or (key in _NAME_BY_KEY and key not in users_classes(Strategy)):
+        raise InputValueError(
+            f"a list holds single strategies, but {shown} is a whole space. To draw from several spaces, "
+            "join them with +, as in 'reactive + memory-1', or use MixedSpace."
+        )
+    return entry

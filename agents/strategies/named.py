@@ -1,12 +1,12 @@
 """Strategies from the literature."""
 
 import re
-from functools import wraps
 from typing import Any
 
-from ...support.errors import InputValueError, warn
+from ...support.errors import InputValueError
 from ...support.text import read_number
-from ..games.game import Game, played_game
+from ..games.game import Game
+from ..notation.games import played_game
 from .automata import CTFT
 from .classics import PURE_CLASSICS
 from .kinds import KIND_BY_LENGTH, MemoryOne, Reactive, Tabular
@@ -70,29 +70,17 @@ def zero_determinant(
     raise InputValueError(f"phi must lie between 0 (excluded) and {1 / max(inwards, key=abs):.6g} here, not {phi:g}.")
 
 
-@wraps(zero_determinant)
-def _zero_determinant_in_text(*numbers: Any, **named: Any) -> MemoryOne:
-    """Text stands beside a run's game or cost, and looks as if it took them from there."""
-    if len(numbers) <= 3 and not named.keys() & {"game", "cost", "benefit"}:
-        warn(
-            f"zero_determinant names no game, so it is made for {played_game(None, None, None)}, whichever is played. "
-            "Add game=(R, S, T, P), or cost= and benefit=, within its brackets."
-        )
-    return zero_determinant(*numbers, **named)
-
-
 def _without_rounding(entry: float) -> float:
     """An entry that should be 0 or 1 must be so exactly: with rare errors, 1e-17 plays quite unlike 0."""
     return round(entry) if abs(entry - round(entry)) < 1e-12 else entry
 
 
-#: The classics that every report and menu offers. All are tables.
-NAMED: dict[str, Strategy] = {
+#: What a report plays a strategy against. All are tables.
+CLASSICS: dict[str, Strategy] = {
     "ALLD": ALLD, "ALLC": ALLC, "TFT": TFT, "ATFT": ATFT, "WSLS": WSLS, "GRIM": GRIM, "TF2T": TF2T, "AON2": AON2,
 }  # fmt: skip
-
-#: These names came after release 0.1.0, so users' classes and stored sweeps may be older than they are.
-LATER_NAMED: dict[str, Strategy] = {"AON3": AON3, "TFT_ATFT": TFT_ATFT, "CAPRI": CAPRI, "CTFT": CTFT, "STFT": STFT}
+BY_NAME = CLASSICS | {"AON3": AON3, "TFT_ATFT": TFT_ATFT, "CAPRI": CAPRI, "CTFT": CTFT, "STFT": STFT}
+NAMED, LATER_NAMED = CLASSICS, {name: BY_NAME[name] for name in BY_NAME if name not in CLASSICS}  # going
 
 LONG_NAMES: dict[str, Any] = {
     "always-defect": ALLD,
@@ -105,15 +93,11 @@ LONG_NAMES: dict[str, Any] = {
     "grim-trigger": GRIM,
     "tit-for-two-tats": TF2T,
     "all-or-none-2": AON2,
-}
-
-LATER_LONG_NAMES: dict[str, Any] = {
     "all-or-none-3": AON3,
     "contrite-tit-for-tat": CTFT,
     "contrite-tft": CTFT,
     "suspicious-tit-for-tat": STFT,
     "suspicious-tft": STFT,
-    "zero_determinant": _zero_determinant_in_text,
 }
 
 

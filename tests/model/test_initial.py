@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reciprocity.agents import ALLC, ALLD, GTFT, TFT, MemoryOne, Reactive
+from reciprocity.agents import ALLC, ALLD, GTFT, TFT, MemoryOne, Reactive, zero_determinant
 from reciprocity.model.initial import read_initial
 from reciprocity.model.parameters import Parameters
 
@@ -69,10 +69,23 @@ def test_random_draws():
 
 
 @pytest.mark.parametrize("value", [(0, 1, 1, 1), "0, 1, 1, 1", np.array([0, 1, 1, 1])])
-def test_numbers_that_could_be_places_in_the_set_get_a_warning(value):
-    with pytest.warns(UserWarning, match=r"ambiguous.*\['ALLD', 'TFT', 'TFT', 'TFT'\]"):
-        assert players(value, population_size=4, strategy_space="alld, tft") == [MemoryOne(0, 1, 1, 1)] * 4
+def test_numbers_that_could_be_one_for_each_player_are_refused(value):
+    for space in "alld, tft", "reactive":
+        with pytest.raises(ValueError, match=r"ambiguous.*write 'MemoryOne\(0, 1, 1, 1\)'"):
+            players(value, population_size=4, strategy_space=space)
+    assert players(value, population_size=4, strategy_space="memory-1") == [MemoryOne(0, 1, 1, 1)] * 4
     assert players(value, population_size=5, strategy_space="alld, tft") == [MemoryOne(0, 1, 1, 1)] * 5
+
+
+@pytest.mark.parametrize("form", ["{}", "{}: 2", "{0}, {0}"])
+def test_a_zero_determinant_strategy_is_made_for_the_runs_game(form):
+    held = players(form.format("zero-determinant(0.5, 0, 0.1)"), population_size=2, cost=0.2)
+    assert held == [zero_determinant(0.5, 0, 0.1, cost=0.2)] * 2
+
+
+def test_a_text_may_list_as_many_strategies_as_there_are_players():
+    given = {"population_size": 10_002, "strategy_space": "alld, tft"}
+    assert read_initial("alld, tft, " * 5001, Parameters(**given)).counts == (1,) * 10_002
 
 
 @pytest.mark.parametrize(
@@ -85,11 +98,13 @@ def test_numbers_that_could_be_places_in_the_set_get_a_warning(value):
         ("alld: 90, tfft: 10", {}, "Unknown strategy 'tfft'"),
         ("alld, tft", {}, "population_size = 100 of them, not 2"),
         ("0.1, 0.2, 0.3", {}, "not 3"),
+        ("[1,0; 0,0]", {"population_size": 2}, "ambiguous"),
+        ("[1 0\n0 0]", {}, "ambiguous"),
         ({}, {}, "add up to 0"),
         ([], {}, "empty"),
         ((90, 10), {"strategy_space": "alld, tft"}, "no bare places or counts"),
         ((0, 1, 1), {"strategy_space": "alld, tft", "population_size": 3}, "no bare places or counts"),
-        ({"alld": 90, "tft": 10}, {"update_rule": "rare-mutation"}, "all players hold one strategy"),
+        ({"alld": 90, "tft": 10}, {"update_rule": "rare-mutation"}, "hold one strategy"),
         ("wsls", {"mutants": "local(0.1)"}, "outside the strategy_space"),
     ],
 )

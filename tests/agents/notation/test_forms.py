@@ -1,7 +1,7 @@
 """Strategies, sets and games as papers, spreadsheets and other programs write them."""
 
-import warnings
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,12 +16,14 @@ from reciprocity.agents import (
     AON3,
     CAPRI,
     CTFT,
+    GRIM,
     GTFT,
     STFT,
     TFT,
     TFT_ATFT,
     WSLS,
     Automaton,
+    Counting,
     FiniteSpace,
     Game,
     MemoryOne,
@@ -30,14 +32,15 @@ from reciprocity.agents import (
     MixedSpace,
     Reactive,
     ReactiveN,
+    Strategy,
     parse_strategy,
     payoffs,
     zero_determinant,
 )
-from reciprocity.agents.games.game import read_game
+from reciprocity.agents.notation.games import read_game
 from reciprocity.agents.notation.space_parsing import read_space
-from reciprocity.agents.strategies.named import without_later_names
 from reciprocity.agents.strategies.strategy import histories
+from reciprocity.support import plugins
 from reciprocity.support.errors import InputError
 from reciprocity.support.text import read_number, read_whole_number
 
@@ -57,6 +60,17 @@ AXELROD = Game(3, 0, 5, 1)
         ("(1, 1/3, opening=1)", GTFT(1 / 3)),
         ("(CDDC, opening=0)", MemoryOne(1, 0, 0, 1, opening=0)),
         ("Suspicious TFT", STFT),
+        ("win-stay, lose-shift", WSLS),
+        ("(C, D, D, C)", WSLS),
+        ("1, +0.5", GTFT(0.5)),
+        ("(1; 0,1)", GTFT(0.1)),
+        ("gtft(0,01)", GTFT(0.01)),
+        ("(1, 0; opening=0)", STFT),
+        ("[1, 0,\n 0, 1]", WSLS),
+        ("1001 0000 0000 1001", AON2),
+        ("“Counting(1; 0,5; 10%)”", Counting(1, 0.5, 0.1)),
+        ("Reactive([np.float64(1.0), 10^-1])", GTFT(0.1)),
+        ("zero-determinant(1/3, 0, 0.5, game=donation(0.3))", zero_determinant(1 / 3, 0, 0.5, cost=0.3)),
         ("contrite tit-for-tat", CTFT),
         ("TFT-ATFT", TFT_ATFT),
         ("(cdcddccdcdccdccd, order=by-player)", TFT_ATFT),
@@ -81,6 +95,18 @@ def test_strategies(value, strategy):
     ("text", "message"),
     [
         ("(1, 1, 1/3)", r"write \(1, 0.333333, opening=1\)"),
+        ("(1;1,1/3)", r"write \(1, 0.333333, opening=1\)"),
+        ("(0; 0.9,0.1)", r"write \(0.9, 0.1, opening=0\)"),
+        ("(0; 1,0)", "ambiguous.*opening"),
+        ("(1;0,1)", "ambiguous.*opening"),
+        ("(1; 1, 0, 0)", "commas between all"),
+        ("0,01", "not 1"),
+        ("(1½)", "1½"),
+        ("[1 0; 0 0]", "not the 2 rows"),
+        ("2*tft", "not the list"),
+        ("gtft(q=0.1, q=0.2)", "given twice"),
+        ("gtft(0.1))", "out of place"),
+        ("zero-determinant(0.5, 0, 0.1)", "none is known here"),
         ("p=0.9, r=0.2", "named p and q"),
         ("(1, 0, order=backwards)", "order must be one of"),
         ("Automaton([1, 0], [(0, 2), (0, 0)])", "from 0 to 1, not 2"),
@@ -117,14 +143,58 @@ def test_each_order_reads_its_index_as_documented(strategy):
     assert parse_strategy(by_player, order="by-player") == MemoryThree(oldest_first, order="oldest-first") == strategy
 
 
-def test_an_order_that_can_have_no_effect_gets_a_warning():
-    with pytest.warns(UserWarning, match="made already"):
-        parse_strategy(MemoryTwo(np.arange(16) / 16), order="by-player")
+def test_an_order_for_a_ready_made_table_is_refused():
+    for table in MemoryTwo(np.arange(16) / 16), MemoryTwo(AON2.probabilities):
+        with pytest.raises(ValueError, match=r"made already.*MemoryTwo\(..., order='by-player'\)"):
+            FiniteSpace([table], order="by-player")
+    listed = FiniteSpace([WSLS, CAPRI, "cdcddccdcdccdccd"], order="by-player")
+    assert listed.strategies == (WSLS, CAPRI, TFT_ATFT)
 
 
-def test_later_names_are_spelt_out_for_stored_keys():
-    text = str(FiniteSpace([CAPRI, AON2, TFT_ATFT, STFT], [2, 1, 1, 1]))
-    assert without_later_names(text) == f"2*{CAPRI!r}, AON2, {TFT_ATFT!r}, Reactive(1, 0, opening=0)"
+AXELROD_ROWS = [(1, "C", 1, "C"), (1, "D", 2, "D"), (2, "C", 1, "D"), (2, "D", 2, "D")]
+
+
+@pytest.mark.parametrize(
+    "table", [AXELROD_ROWS, AXELROD_ROWS[:2], str(AXELROD_ROWS), {row[:2]: row[2:] for row in AXELROD_ROWS}]
+)
+def test_a_finite_state_table_of_axelrod_points_to_its_reader(table):
+    for read in parse_strategy, FiniteSpace:
+        with pytest.raises(ValueError, match=r"Automaton\.from_axelrod"):
+            read(table)
+
+
+@pytest.fixture
+def Grim(monkeypatch):
+    monkeypatch.setattr(plugins, "_CLASSES", [])
+
+    @dataclass(frozen=True)
+    class Grim(Strategy):
+        mercy: float = 0.1
+        after: object = None
+
+        def respond(self, own, other):
+            return self.mercy
+
+    return Grim
+
+
+def test_only_the_exact_spelling_tells_a_users_class_from_a_classic(Grim):
+    assert FiniteSpace("Grim, grim(0,3; none), GRIM").strategies == (Grim(), Grim(0.3), GRIM)
+    for read in parse_strategy, FiniteSpace, lambda text: read_space("space", text):
+        with pytest.raises(ValueError, match=r"built-in GRIM or your class Grim. Spell it exactly"):
+            read("grim")
+
+
+def test_a_class_with_the_very_name_of_a_classic_needs_its_brackets(Grim):
+    mine = type("TFT", (Grim,), {})
+    assert type(parse_strategy("TFT()")) is mine
+    with pytest.raises(ValueError, match="Rename your class"):
+        parse_strategy("TFT")
+
+
+@pytest.mark.parametrize("after", [GTFT(0.2), ((1, 2.5), (3,)), "a (b), c", True, -1e-30])
+def test_a_users_class_reads_back_whatever_its_fields_hold(Grim, after):
+    assert parse_strategy(repr(Grim(0.5, after))) == Grim(0.5, after)
 
 
 TABLE = {"CC": [1, 1], "CD": [0, 0.5], "DC": [0, 1], "DD": [1, 0]}
@@ -142,6 +212,12 @@ TWO = [WSLS, MemoryOne(1, 0.5, 1, 0)]
         ("(0,9; 0,2)", [Reactive(0.9, 0.2)], None),
         ("[1; 0; 0; 1]", [WSLS], None),
         ("{'ALLD': 2, 'TFT': 1}", [ALLD, TFT], [2, 1]),
+        ("[1 0\n0 0\n1 1]", [TFT, ALLD, ALLC], None),
+        ("[1,0.3;0,0]", [GTFT(0.3), ALLD], None),
+        ("[[1,0],[0,0]]", [TFT, ALLD], None),
+        ("1001,00", [WSLS, ALLD], None),
+        ("'alld', 'tft'", [ALLD, TFT], None),
+        ("0,5*alld,2*win-stay, lose-shift;\r\n", [ALLD, WSLS], [0.5, 2]),
         ("2*alld + tft", [ALLD, TFT], [2, 1]),
         ({"ALLD": 2, "TFT": 1}, [ALLD, TFT], [2, 1]),
         (Counter([ALLD, TFT, ALLD]), [ALLD, TFT], [2, 1]),
@@ -161,10 +237,16 @@ def test_finite_sets(value, strategies, weights):
     assert read_space("space", value) == FiniteSpace(strategies, weights)
 
 
-@pytest.mark.parametrize(("text", "strategy"), [("[1,0; 0,0]", TFT), ("[1 0\n 0 1]", WSLS)])
-def test_a_matrix_that_could_be_one_strategy_stays_one_with_a_warning(text, strategy):
-    with pytest.warns(UserWarning, match="one strategy"):
-        assert FiniteSpace(text) == FiniteSpace([strategy])
+@pytest.mark.parametrize("text", ["[1,0; 0,0]", "[1 0\n0 0]"])
+def test_a_matrix_that_could_be_one_strategy_is_refused(text):
+    for read in parse_strategy, FiniteSpace:
+        with pytest.raises(ValueError, match=r"ambiguous.*for 2 write '\(1, 0\), \(0, 0\)'"):
+            read(text)
+
+
+def test_a_weight_that_could_hold_moves_is_refused():
+    with pytest.raises(ValueError, match="could be a weight, or moves and a weight"):
+        FiniteSpace("10,5*alld")
 
 
 def test_a_frame_with_unknown_columns_is_refused():
@@ -182,6 +264,9 @@ def test_a_frame_with_unknown_columns_is_refused():
         "[[3. 0.]\n [5. 1.]]",
         "[3 0; 5 1]",
         "[3, 0; 5, 1]",
+        "3,0;5,1",
+        "3,0; 0; 5; 1",
+        "{'R': 3, 'S': 0, 'T': 5, 'P': 1}",
         "r=3, p=1, s=0, t=5",
         {"T": 5, "R": 3, "P": 1, "S": 0},
         pd.DataFrame([[1, 5], [0, 3]], index=["Defect", "Cooperate"], columns=["D", "C"]),
@@ -203,15 +288,14 @@ def test_what_is_no_game_is_refused(value):
 @pytest.mark.parametrize(
     ("value", "order"), [("3,1,0,5", "R, P, S, T"), ((2, 0, -1, 3), "R, P, S, T"), ("5,3,1,0", "T, R, P, S")]
 )
-def test_a_dilemma_in_another_order_gets_a_warning(value, order):
-    with pytest.warns(UserWarning, match=f"read in the order R, S, T, P.*in the order {order}"):
-        assert str(read_game("game", value)) == (value if isinstance(value, str) else "2,0,-1,3")
+def test_a_dilemma_in_another_order_is_refused(value, order):
+    with pytest.raises(ValueError, match=f"in the order {order}, but not in ours.*Name them"):
+        read_game("game", value)
 
 
-def test_other_games_get_none():
-    with warnings.catch_warnings(action="error"):
-        for game in "3,1,5,0", "5,0,3,1", "4,3,2,1", "R=3, S=1, T=0, P=5", Game(3, 1, 0, 5):
-            read_game("game", game)
+@pytest.mark.parametrize("value", ["R=3, S=1, T=0, P=5", "[3 1; 0 5]", [[3, 1], [0, 5]], str(Game(3, 1, 0, 5))])
+def test_a_game_whose_order_is_stated_is_never_in_doubt(value):
+    assert read_game("game", value) == Game(3, 1, 0, 5)
 
 
 def test_points_between_thousands():
@@ -269,8 +353,8 @@ def test_payoffs_take_cost_and_benefit():
         payoffs(ALLC, ALLD, AXELROD, cost=0.3)
 
 
-def test_a_zero_determinant_strategy_in_text_says_that_it_does_not_know_the_game(recwarn):
-    with pytest.warns(UserWarning, match="names no game"):
-        assert parse_strategy("zero_determinant(0.5, 0, 0.1)") == zero_determinant(0.5, 0, 0.1)
-    assert parse_strategy("zero_determinant(0.5, 0, 0.1, cost=0.3)") == zero_determinant(0.5, 0, 0.1, cost=0.3)
-    assert not recwarn
+@pytest.mark.parametrize("form", ["{}", "alld, 2*{}", "alld + {}", "{{alld, {}}} + reactive"])
+def test_a_zero_determinant_strategy_in_text_is_made_for_the_game_at_hand(form):
+    expected = read_space("space", form.format(zero_determinant(0.5, 1, 0.1, AXELROD)))
+    assert read_space("space", form.format("zero-determinant(0.5, 1, 0.1)"), AXELROD) == expected
+    assert read_space("space", form.format("zero-determinant(0.5, 1, 0.1, '3,0,5,1')"), Game.donation()) == expected
