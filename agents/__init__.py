@@ -7,17 +7,4 @@ from ..support.old_places import keep_old_places
 # Names load on first use (see __init__.pyi), so that `reciprocity --help` waits for neither Mesa nor Numba.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-keep_old_places(
-    __name__,
-    {
-        "automata": "strategies.automata",
-        "game": "games.game",
-        "gene_pool": "spaces.gene_pool",
-        "kinds": "strategies.kinds",
-        "mixed_space": "spaces.mixed",
-        "referee": "referee.report",
-        "rows": "play.rows",
-        "sources": "spaces.sources",
-        "spaces": "spaces.space",
-    },
-)
+keep_old_places()

@@ -2,30 +2,20 @@
 
 import contextlib
 import math
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, Protocol, Self
 
 import mesa
 from mesa.discrete_space import Cell
 from mesa.discrete_space.cell_agent import HasCell
 
-from ..support.errors import InputError, InputValueError, warn
+from ..support.errors import InputError, InputValueError
+from ..support.plugins import Extensible
 from ..support.text import read_probability
 from .notation.parsing import parse_strategy
 from .strategies.strategy import Strategy
 
-
-class Traits(NamedTuple):
-    """What can be set on a player."""
-
-    strategy: Strategy
-    noise: float
-
-
-class Outcome(NamedTuple):
-    """What follows from the traits of all players."""
-
-    payoff: float = math.nan
-    cooperation: float = math.nan
+#: What every player has. Any other attribute gives it a life of its own.
+_COMMON = {"model", "unique_id", "strategy", "phenotypic_noise", "payoff", "cooperation", "cell"}
 
 
 class Keeper(Protocol):
@@ -33,143 +23,144 @@ class Keeper(Protocol):
 
     def __contains__(self, player: "Player") -> bool: ...
 
-    def strategy_of(self, player: "Player") -> Strategy: ...
+    def traits_of(self, player: "Player") -> tuple[Strategy, float]:
+        """Return its strategy and its noise."""
+        ...
 
-    def noise_of(self, player: "Player") -> float: ...
-
-    def outcome_of(self, player: "Player") -> Outcome: ...
+    def outcome_of(self, player: "Player") -> tuple[float, float]:
+        """Return its payoff and its cooperation."""
+        ...
 
     def cell_of(self, player: "Player") -> Cell | None: ...
 
-    def edit(self, player: "Player", traits: Traits) -> None: ...
+    def edit(self, player: "Player", strategy: Strategy, noise: float) -> None: ...
+
+    def admit_attribute(self, name: str) -> None: ...
 
 
-class Edits:
-    """Unused. Release 0.1.0 had it as `Player.edits`, and its pickles name it."""
-
-    pending = False
-
-
-class Player(mesa.Agent):
+class Player(Extensible, mesa.Agent):
     """One member of the population. Set `strategy` or `phenotypic_noise`, and all else follows at once.
 
-    A subclass given as `player_class` may add attributes, and a `step` that runs once in each step of the model.
+    Its noise is the model's unless you give one. A subclass given as `player_class` may add attributes, and a `step`
+    that runs once in each step of the model.
     """
 
-    edits = Edits()
     # Its own values, here and in `__init__`, hold only while no ReciprocityModel keeps it.
-    _outcome = Outcome()
+    _outcome = math.nan, math.nan
     _mesa_cell: Cell | None = None
 
-    def __init__(self, model: mesa.Model, strategy: Strategy | str, phenotypic_noise: float = 0.0) -> None:
-        self._strategy = parse_strategy(strategy)
-        self._phenotypic_noise = read_probability("phenotypic_noise", phenotypic_noise)
+    def __init__(self, model: mesa.Model, strategy: Strategy | str, phenotypic_noise: float | None = None) -> None:
+        noise = getattr(model, "phenotypic_noise", 0.0) if phenotypic_noise is None else phenotypic_noise
+        vars(self).update(
+            _strategy=parse_strategy(strategy), _phenotypic_noise=read_probability("phenotypic_noise", noise)
+        )
         super().__init__(model)
 
     @property
     def strategy(self) -> Strategy:
         """The genotype: what others copy when they imitate this player."""
-        keeper = self._keeper()
-        return self._strategy if keeper is None else keeper.strategy_of(self)
+        return self._traits()[0]
 
     @strategy.setter
     def strategy(self, value: Any) -> None:
-        self._set_traits(Traits(parse_strategy(value), self.phenotypic_noise))
+        self._set_traits(parse_strategy(value), self.phenotypic_noise)
 
     @property
     def phenotypic_noise(self) -> float:
         """The chance μ that, in one pairing, it plays a random reactive strategy instead of its genotype."""
-        keeper = self._keeper()
-        return self._phenotypic_noise if keeper is None else keeper.noise_of(self)
+        return self._traits()[1]
 
     @phenotypic_noise.setter
     def phenotypic_noise(self, value: Any) -> None:
-        self._set_traits(Traits(self.strategy, read_probability("phenotypic_noise", value)))
+        self._set_traits(self.strategy, read_probability("phenotypic_noise", value))
 
     @property
     def payoff(self) -> float:
         """The mean payoff per round against its neighbours, or against all others, with their present strategies."""
-        return self._current_outcome().payoff
+        return self._current_outcome()[0]
 
     @payoff.setter
     def payoff(self, value: float) -> None:
-        self._set_outcome("payoff", value)
+        self._refuse_if_kept("payoff")
+        self._outcome = value, self.cooperation
 
     @property
     def cooperation(self) -> float:
         """The share of rounds in which it cooperates with them."""
-        return self._current_outcome().cooperation
+        return self._current_outcome()[1]
 
     @cooperation.setter
     def cooperation(self, value: float) -> None:
-        self._set_outcome("cooperation", value)
+        self._refuse_if_kept("cooperation")
+        self._outcome = self.payoff, value
 
     @property
     def cell(self) -> Cell | None:
         """On a network, the cell of `model.grid` on which it stands."""
-        return self._node_cell() or self._mesa_cell
+        return self._node() or self._mesa_cell
 
     @cell.setter
     def cell(self, cell: Cell | None) -> None:
-        if (node := self._node_cell()) is None:
+        if (node := self._node()) is None:
             # In a space of the user's own, it moves like any Mesa agent.
             HasCell.cell.__set__(self, cell)  # pyright: ignore[reportArgumentType]
         elif cell is not node:
             raise InputValueError("A player can't leave its node of the network. Swap two players' strategies instead.")
 
-    def update(self, strategy: Strategy, payoff: float, cooperation: float) -> None:
-        """Set all three at once."""
-        self.strategy, self.payoff, self.cooperation = strategy, payoff, cooperation
-
-    def _keeper(self) -> Keeper | None:
-        keeper = getattr(getattr(self, "model", None), "_player_register", None)
-        return keeper if keeper is not None and self in keeper else None
-
-    def _node_cell(self) -> Cell | None:
-        keeper = self._keeper()
-        return None if keeper is None else keeper.cell_of(self)
-
-    def _current_outcome(self) -> Outcome:
-        keeper = self._keeper()
-        return self._outcome if keeper is None else keeper.outcome_of(self)
-
-    def _set_traits(self, traits: Traits) -> None:
-        if (keeper := self._keeper()) is None:
-            self._strategy, self._phenotypic_noise = traits
-        else:
-            keeper.edit(self, traits)
-
-    def _set_outcome(self, name: str, value: float) -> None:
-        if self._keeper() is None:
-            self._outcome = self._outcome._replace(**{name: value})
-            return
-        warn(
-            f"Setting a player's {name} has no effect: the model works it out from the strategies. Set the player's "
-            "strategy, or the model's cost, game or complexity_cost. To change who is imitated, write an UpdateRule, "
-            "and keep a score of your own under another name."
-        )
-
-    def _own_traits(self) -> Traits:
-        return Traits(self._strategy, self._phenotypic_noise)
-
-    def _keep_own_values(self, traits: Traits, outcome: Outcome) -> None:
-        (self._strategy, self._phenotypic_noise), self._outcome = traits, outcome
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in _COMMON and (keeper := self._keeper()) is not None:
+            keeper.admit_attribute(name)
+        super().__setattr__(name, value)
 
     def __copy__(self) -> Self:
         """Return a record of the player as it is now, which takes no part in the model."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
-        twin._keep_own_values(Traits(self.strategy, self.phenotypic_noise), self._current_outcome())
+        twin._keep_own_values(self._traits(), self._current_outcome())
         return twin
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "payoff" in state:  # from release 0.1.0
-            state.pop("edits", None)
-            state["_outcome"] = Outcome(state.pop("payoff"), state.pop("cooperation"))
-        vars(self).update(state)
 
     def __repr__(self) -> str:
         payoff = math.nan
         with contextlib.suppress(InputError):  # half way through some edits, the players may be unable to play
             payoff = self.payoff
         return f"{type(self).__name__}({self.unique_id}, {self.strategy}, payoff={payoff:.4g})"
+
+    def _keeper(self) -> Keeper | None:
+        keeper = getattr(getattr(self, "model", None), "_keeper", None)
+        return keeper if keeper is not None and self in keeper else None
+
+    def _node(self) -> Cell | None:
+        keeper = self._keeper()
+        return None if keeper is None else keeper.cell_of(self)
+
+    def _traits(self) -> tuple[Strategy, float]:
+        keeper = self._keeper()
+        return self._own_traits() if keeper is None else keeper.traits_of(self)
+
+    def _own_traits(self) -> tuple[Strategy, float]:
+        return self._strategy, self._phenotypic_noise
+
+    def _current_outcome(self) -> tuple[float, float]:
+        keeper = self._keeper()
+        return self._outcome if keeper is None else keeper.outcome_of(self)
+
+    def _set_traits(self, strategy: Strategy, noise: float) -> None:
+        if (keeper := self._keeper()) is None:
+            self._strategy, self._phenotypic_noise = strategy, noise
+        else:
+            keeper.edit(self, strategy, noise)
+
+    def _keep_own_values(self, traits: tuple[Strategy, float], outcome: tuple[float, float]) -> None:
+        vars(self).update(_strategy=traits[0], _phenotypic_noise=traits[1], _outcome=outcome)
+
+    def _refuse_if_kept(self, name: str) -> None:
+        if self._keeper() is not None:
+            raise InputValueError(
+                f"A player's {name} can't be set: it follows from the strategies. {TO_CHANGE_PAYOFFS}"
+            )
+
+
+TO_CHANGE_PAYOFFS = (
+    "To change what players earn, set the model's cost, game or complexity_cost, or give a RepeatedGame as its game. "
+    "To change who is imitated, write an UpdateRule. Keep a score of your own under another name."
+)

@@ -7,15 +7,4 @@ from ..support.old_places import keep_old_places
 # Names load on first use (see __init__.pyi), so that `reciprocity --help` waits for neither Mesa nor Numba.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-keep_old_places(
-    __name__,
-    {
-        "estimate": "estimates.estimate",
-        "engines.compiled_engine": "engines.well_mixed",
-        "engines.network_engine": "engines.networked",
-        "engines.numpy_engine": "engines.plain",
-        "engines.interface": "engines.engine",
-        "engines.mutant_supply": "engines.mutants",
-        "engines.slot_engine": "engines.slotted",
-    },
-)
+keep_old_places()

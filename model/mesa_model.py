@@ -11,41 +11,44 @@ import numpy as np
 import pandas as pd
 from mesa.discrete_space import DiscreteSpace
 
-from ..agents.play.matches import round_robin
-from ..agents.player import Player
-from ..agents.strategies.strategy import sameness
+from ..agents.play.matches import all_pairs
+from ..agents.player import TO_CHANGE_PAYOFFS, Player
 from ..support.arrays import Floats
 from ..support.errors import InputTypeError, InputValueError
 from ..support.memory import check_memory_for
-from ..support.plugins import read_subclass
+from ..support.plugins import Extensible, read_subclass
 from ..support.seeds import Seed, read_seed
 from ..support.text import read_choice, read_whole_number
 from .engines.choice import ENGINE_NAMES
 from .engines.engine import check_length
 from .initial import InitialValue, read_initial
-from .mesa_parts.base import MendedModel, collector_undo, is_empty_scenario, replaceable_property
-from .mesa_parts.evolution import Evolution
-from .mesa_parts.lineages import Lineage
-from .mesa_parts.pickles import FORMAT, evolution_from_format_1, upgraded
-from .mesa_parts.player_class import player_maker
-from .mesa_parts.register import Register
-from .mesa_parts.reigns import Reigns
-from .mesa_parts.snapshot import Snapshot
+from .mesa_parts.engine_run import EngineWish
+from .mesa_parts.internals import MendedModel, collector_undo, is_empty_scenario
+from .mesa_parts.keeper import PlayerKeeper
+from .mesa_parts.lineage import Lineage
+from .mesa_parts.snapshot import NOBODY, Snapshot
+from .mesa_parts.state import State
+from .mesa_parts.stored import FORMAT, restored, stored
+from .mesa_parts.subclasses import check_model_class, player_maker
+from .mesa_parts.takeovers import Takeovers
 from .parameters import SPECS, Parameters, describe
 
-_LARGEST_AUTOMATIC_NUMPY = 1000
 _BYTES_PER_PLAYER = 800
-_STEP_VALUES = ("generation", "step_cooperation", "_cooperation_sum", "_payoff_sum", "_clock")
 
 
-class ReciprocityModel(MendedModel):
+class ReciprocityModel(Extensible, MendedModel):
     """Players repeat a game, imitate those who do better, and sometimes mutate.
+
+    In each generation every player plays the repeated game with every other, and earns its mean payoff. Then each
+    revises its strategy. With the chance `mutation_rate` it draws a new one from the `strategy_space`. Otherwise it
+    picks a role model at random, and copies its strategy with the chance 1 / (1 + exp(β·(own payoff − the other's))).
+    `engines/plain.py` does just that, player by player. A `network` or another `update_rule` varies who meets whom.
 
     Args:
         generations_per_step: how far one `step` goes.
         warm_up: how many generations `mean_cooperation` and `mean_payoff` leave out.
         initial: one strategy for all, N strategies, or a dict of counts. By default they are drawn from the space.
-        engine: "numpy" keeps each player's own history and noise; "compiled" is the same process, fast.
+        engine: "numpy" runs any setting; "compiled" is the same process, fast.
         rng: a seed or a generator.
         record_takeovers: whether to fill `takeovers`.
         player_class: a subclass of `Player`, or its name. Its `step` runs once after each step's generations.
@@ -69,6 +72,7 @@ class ReciprocityModel(MendedModel):
             raise InputTypeError("Give the seed as rng, as in ReciprocityModel(rng=1).")
         if is_empty_scenario(kwargs.get("scenario")):  # one with settings is refused below, not ignored
             del kwargs["scenario"]
+        check_model_class(type(self), ReciprocityModel)
         parameters = Parameters(**kwargs)
         self.generations_per_step = generations_per_step
         self._warm_up = read_whole_number("warm_up", warm_up, 0)
@@ -82,19 +86,14 @@ class ReciprocityModel(MendedModel):
         self._player_class = read_subclass("player_class", player_class, Player)
         make_player = player_maker(self._player_class)
 
-        super().__init__(rng=read_seed(rng))
-        self.generation, self.step_cooperation = 0, math.nan
-        self._cooperation_sum = self._payoff_sum = 0.0
-        # A small model that is watched at every generation gains little from compiling, and would lose its histories.
-        is_watched = not parameters.rule.one_at_a_time and self.generations_per_step == 1
-        prefer_numpy = engine == "auto" and is_watched and parameters.population_size <= _LARGEST_AUTOMATIC_NUMPY
-        self._evolution = Evolution(self, parameters, engine, prefer_numpy, self.generation)
-        self._evolution.reigns = Reigns() if record_takeovers else None
-        self._player_register = self._evolution.register
+        super().__init__(read_seed(rng))
+        state = State(parameters, NOBODY, {}, Takeovers() if record_takeovers else None).seeded(self.rng)
+        wish = EngineWish(engine, follow_players=False, watched=self.generations_per_step == 1)
+        self._keeper, self._seeded_from = PlayerKeeper(state, wish, self.random, {}), self.rng
+        self._keeper.is_filled = False
         for strategy in start.players(parameters, self.rng):
             make_player(self, strategy, parameters.phenotypic_noise)
-        self._player_register.is_filled = True
-        self._evolution.current()
+        self._keeper.is_filled = True
 
         # Mesa would turn a name into a local function, with which the model couldn't be pickled.
         of_players = {
@@ -102,6 +101,7 @@ class ReciprocityModel(MendedModel):
             for name, reporter in self.agent_reporters().items()
         }
         self.datacollector = mesa.DataCollector(self.model_reporters(), of_players)
+        self._ready()
         self.datacollector.collect(self)
 
     def model_reporters(self) -> dict[str, str | Callable[..., Any]]:
@@ -115,31 +115,28 @@ class ReciprocityModel(MendedModel):
 
     def step(self) -> None:
         """Run `generations_per_step` generations, let the players step, and collect a row: all of that, or nothing."""
-        generations, evolution = self.generations_per_step, self._evolution
-        check_length("generations_per_step", self.generation + generations, self.parameters.population_size)
-        if self.rng is not evolution.rng:  # after reset_rng
-            evolution.seed_from(self.rng)
-        values = {name: getattr(self, name) for name in _STEP_VALUES}
-        undo_evolution, undo_rows = evolution.undo(), collector_undo(self.datacollector)
+        check_length("generations_per_step", self.generation + self.generations_per_step, len(self._keeper.seats))
+        before, undo_rows = self._ready(), collector_undo(self.datacollector)
         try:
-            self._evolve(generations)
+            self._keeper.state = before.after(self.generations_per_step, self.warm_up)
             self._step_players()
             self.datacollector.collect(self)
             self._count_step()
         except BaseException:
-            vars(self).update(values)
-            undo_evolution()
+            self._keeper.go_back(before)
             undo_rows()
             raise
 
     @property
     def parameters(self) -> Parameters:
-        return self._evolution.parameters
+        return self._keeper.parameters
 
     @property
     def engine(self) -> str:
         """The engine in use: "numpy" or "compiled"."""
-        return self._evolution.engine_name
+        run = self._keeper.current().run
+        assert run is not None
+        return run.kind.name
 
     @property
     def warm_up(self) -> int:
@@ -147,7 +144,7 @@ class ReciprocityModel(MendedModel):
 
     @property
     def record_takeovers(self) -> bool:
-        return self._evolution.reigns is not None
+        return self._keeper.state.takeovers is not None
 
     @property
     def player_class(self) -> type[Player]:
@@ -162,67 +159,80 @@ class ReciprocityModel(MendedModel):
         self._generations_per_step = read_whole_number("generations_per_step", value, 1)
 
     @property
+    def generation(self) -> int:
+        return self._keeper.state.generation
+
+    @property
     def cooperation(self) -> float:
         """The mean of the players' cooperation now."""
-        return _rate(self._evolution.cooperation)
+        return _rate(self._keeper.current().cooperation)
+
+    @property
+    def step_cooperation(self) -> float:
+        """The mean over the last step's generations; NaN at the start."""
+        return _rate(self._keeper.state.step_cooperation)
 
     @property
     def distinct_strategies(self) -> int:
-        return len(self._evolution.current().strategies)
+        return len(self.snapshot().strategies)
 
     @property
     def mean_cooperation(self) -> float:
         """The mean over all generations after the warm-up; NaN until there is one."""
-        return _rate(self._mean(self._cooperation_sum))
+        return _rate(self._mean(self._keeper.state.cooperation_sum))
 
     @property
     def mean_payoff(self) -> float:
-        return self._mean(self._payoff_sum)
+        return self._mean(self._keeper.state.payoff_sum)
 
     @property
     def payoff_matrix(self) -> Floats:
         """Each player's payoff against each, in the order of `agents`. The diagonal is against a copy of itself."""
-        parameters = self.parameters
-        parameters.check_diverse("a payoff_matrix")
-        players = [agent for agent in self.agents if isinstance(agent, Player)]
-        keys = [(sameness(player.strategy), player.phenotypic_noise) for player in players]
-        unlike = dict(zip(keys, players, strict=True))
-        strategies = [player.strategy for player in unlike.values()]
-        noise, game = np.array([noise for _, noise in unlike]), parameters.played_game
-        payoffs = round_robin(
-            strategies, game, parameters.error_rate, parameters.continuation, noise, parameters.complexity_cost
-        )[1]
-        payoffs += game.P
-        places = {key: place for place, key in enumerate(unlike)}
-        order = [places[key] for key in keys]
-        return payoffs[np.ix_(order, order)]
+        self.parameters.check_diverse("a payoff_matrix")
+        state, interaction = self._keeper.edited(), self.parameters.interaction
+        players, order = state.players, [state.places[agent] for agent in self.agents if isinstance(agent, Player)]
+        unlike, rows = np.unique(np.column_stack([players.holds, players.noise])[order], axis=0, return_inverse=True)
+        strategies = [players.strategies[int(held)] for held in unlike[:, 0]]
+        payoffs = all_pairs(strategies, interaction, unlike[:, 1].copy())[1] + interaction.base_payoff
+        return payoffs[np.ix_(rows.ravel(), rows.ravel())]
 
-    @replaceable_property
+    @payoff_matrix.setter
+    def payoff_matrix(self, _: Any) -> None:
+        raise InputValueError(f"payoff_matrix can't be set: it follows from the strategies. {TO_CHANGE_PAYOFFS}")
+
+    @property
     def grid(self) -> DiscreteSpace | None:
         """The network as Mesa's own space, with a player on each cell. None if the players are well mixed."""
-        return None if self.parameters.well_mixed else self._evolution.register.nodes().grid
+        return self._keeper.grid
 
-    @replaceable_property
+    @grid.setter
+    def grid(self, _: Any) -> None:
+        raise InputValueError(
+            "grid can't be set: it shows the model's `network`, such as 'lattice', which decides who plays whom. "
+            "Keep a space of your own under another name."
+        )
+
+    @property
     def takeovers(self) -> pd.DataFrame:
         """A row for each resident: the generation at which it took over, its strategy, duration and cooperation."""
-        if (reigns := self._evolution.current_reigns()) is None:
+        state = self._keeper.current() if self.generation == 0 else self._keeper.state
+        if state.takeovers is None:
             raise InputValueError(
                 "This model keeps no takeovers. Make it with ReciprocityModel(record_takeovers=True)."
             )
-        return reigns.table()
+        return state.takeovers.table(state.generation)
 
     def snapshot(self) -> Snapshot:
         """Return all players' values now, as arrays. Later steps and edits leave it as it is."""
-        return self._evolution.current()
+        return self._keeper.current().players
 
     def follow(self, players: Player | Iterable[Player]) -> Lineage:
         """Return the lineage of these players, who hold one strategy. It stays up to date as the model runs."""
-        return self._evolution.follow(list(dict.fromkeys(players if isinstance(players, Iterable) else [players])))
+        return self._keeper.follow(list(dict.fromkeys(players if isinstance(players, Iterable) else [players])), self)
 
     def unfollow(self, lineage: Lineage) -> None:
         """Stop bringing a lineage up to date. The run goes on unchanged."""
-        self._evolution.current()
-        self._evolution.lineages.drop(lineage)
+        self._keeper.unfollow(lineage)
 
     def set_parameters(self, **changes: Any) -> None:
         """Change several parameters at once; assigning an attribute changes one."""
@@ -230,51 +240,62 @@ class ReciprocityModel(MendedModel):
             if name in SPECS and not SPECS[name].live:
                 other_way = "Add or remove players, or make" if name == "population_size" else "Make"
                 raise InputValueError(f"{name} can't be set in a running model. {other_way} a new ReciprocityModel.")
-        self._evolution.change_parameters(self.parameters.replace(**changes), "phenotypic_noise" in changes)
+        self._keeper.change_parameters(self.parameters.replace(**changes), "phenotypic_noise" in changes)
 
     def register_agent(self, agent: mesa.Agent) -> None:
         if isinstance(agent, Player):
-            self._player_register.add(agent)
+            self._keeper.add(agent)
         super().register_agent(agent)
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
-        if isinstance(agent, Player) and agent in self._player_register:
-            self._player_register.remove(agent)
+        if isinstance(agent, Player) and agent in self._keeper:
+            self._keeper.remove(agent)
         super().deregister_agent(agent)
 
     def __repr__(self) -> str:
-        if not hasattr(self, "generation"):  # a debugger may ask before `__init__` has run
+        if not hasattr(self, "datacollector"):  # a debugger may ask before `__init__` has run
             return super().__repr__()
         return f"<{type(self).__name__}({describe(self.parameters.changed())}) at generation {self.generation:,}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_format": FORMAT, "_evolution": self._evolution}
+        players = stored(self._keeper)
+        own = {name: value for name, value in vars(self).items() if name != "_keeper"}
+        return own | {"_format": FORMAT, "_stored": players}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(upgraded(state))
-
-    # `__init__` sets these two. A model from a pickle of release 0.1.0 makes them when its players have all been read.
-    @cached_property
-    def _evolution(self) -> Evolution:
-        return evolution_from_format_1(self)
+        if state.get("_format", 1) > FORMAT:
+            raise InputValueError("This model was pickled by a later reciprocity. Upgrade to open it.")
+        super().__setstate__({"_player_class": Player} | state)
 
     @cached_property
-    def _player_register(self) -> Register:
-        return self._evolution.register
+    def _keeper(self) -> PlayerKeeper:
+        """`__init__` sets it. In a copy it is made on first use, when all that refers to the model has been read."""
+        if "_stored" not in vars(self):
+            if "datacollector" not in vars(self):
+                raise AttributeError("The model has no players until ReciprocityModel.__init__ has run.")
+            from .older_pickles import upgrade
 
-    def _evolve(self, generations: int) -> None:
-        uncounted = min(max(self._warm_up - self.generation, 0), generations)
-        early, counted = self._evolution.advance(uncounted, generations - uncounted)
-        self.generation += generations
-        self.step_cooperation = _rate((early.cooperation + counted.cooperation) / generations)
-        self._cooperation_sum += counted.cooperation
-        self._payoff_sum += counted.payoff
+            self._stored = upgrade(self)
+        keeper = restored(self._stored, self.random)
+        del self._stored
+        return keeper
+
+    def _ready(self) -> State:
+        """Return the state from which the next step starts."""
+        keeper, collector = self._keeper, self.datacollector
+        if self.rng is not self._seeded_from:  # after reset_rng
+            keeper.state, self._seeded_from = keeper.state.seeded(self.rng), self.rng
+        if getattr(collector, "agent_reporters", None) or getattr(collector, "agenttype_reporters", None):
+            keeper.follow_each_player()
+        state = keeper.current()
+        assert state.run is not None
+        state.run.keep(state.generation, state.players)
+        return state
 
     def _step_players(self) -> None:
         if self._player_class.step is not Player.step:
-            register = self._evolution.register
             for agent in list(self.agents):
-                if isinstance(agent, self._player_class) and agent in register:  # another may have removed it
+                if isinstance(agent, self._player_class) and agent in self._keeper:  # another may have removed it
                     agent.step()
 
     def _mean(self, total: float) -> float:

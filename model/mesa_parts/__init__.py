@@ -1,1 +1,1 @@
-"""What `ReciprocityModel` is made of: its players' register, their run on an engine, and what it records."""
+"""What `ReciprocityModel` is made of. Start with `state.py`, and then `keeper.py`."""

@@ -1,6 +1,6 @@
 """Between the players and an engine: a roster goes in, and each census is dealt back."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,15 +29,16 @@ def roster_by_count(players: Snapshot, pool: GenePool) -> Roster:
     return Roster(genotypes, counts, players.noise[firsts], players.lineages[firsts])
 
 
-class Dealer:
+class CensusReader:
     """Turns each census of one engine into the next snapshot."""
 
-    def __init__(self, pool: GenePool, keeps_players: bool, rng: np.random.Generator) -> None:
-        self._pool, self._keeps_players, self.rng = pool, keeps_players, rng
+    def __init__(self, pool: GenePool, keeps_players: bool) -> None:
+        self._pool, self._keeps_players = pool, keeps_players
         #: The strategies of the last census, by their tables. Most are still there at the next.
         self._decoded: dict[Hashable, Strategy] = {}
 
-    def deal(self, census: Census, before: Snapshot) -> Snapshot:
+    def snapshot(self, census: Census, before: Snapshot, seed: Sequence[int]) -> Snapshot:
+        """An engine that only counts leaves open who holds what. `seed` decides that, and has no say in the run."""
         numbering = Numbering()
         holds, lineages = self._number(census.roster.genotypes, numbering), census.roster.lineages
         strategies = tuple(numbering.strategies)
@@ -47,9 +48,10 @@ class Dealer:
             most = before.lineages.max()  # a run founds no lineage
             renumbered = np.array([numbering.number(strategy) for strategy in before.strategies])
             old_groups = _groups(renumbered[before.holds], before.lineages, most)
-            rows = _rows_of_players(old_groups, _groups(holds, lineages, most), census.roster.counts, self.rng)
+            rows = _rows_of_players(old_groups, _groups(holds, lineages, most), census.roster.counts, seed)
         payoffs, cooperation = census.payoffs[rows], np.minimum(np.maximum(census.cooperation, 0), 1)[rows]
-        return Snapshot(before.players, strategies, holds[rows], before.noise, lineages[rows], payoffs, cooperation)
+        now = Snapshot(before.players, strategies, holds[rows], before.noise, lineages[rows], payoffs, cooperation)
+        return now.read_only()
 
     def _number(self, genotypes: Genotypes, numbering: Numbering) -> Integers:
         """Return the number of each row's strategy."""
@@ -72,7 +74,7 @@ def _groups(holds: Integers, lineages: Integers, most: int) -> Integers:
     return holds * (most + 1) + lineages if most else holds
 
 
-def _rows_of_players(old_groups: Integers, groups: Integers, counts: Integers, rng: np.random.Generator) -> Integers:
+def _rows_of_players(old_groups: Integers, groups: Integers, counts: Integers, seed: Sequence[int]) -> Integers:
     """Return each player's row of a census. As many as can stay in their group do, and the rest are dealt at random."""
     # Several rows may be one group, and then the first stands for all.
     first_row: dict[int, int] = {}
@@ -83,7 +85,10 @@ def _rows_of_players(old_groups: Integers, groups: Integers, counts: Integers, r
     rows = row_of_group[old_groups]
     members = np.bincount(rows, minlength=gone + 1)
     surplus = members - np.bincount(firsts, counts, gone + 1).astype(np.int64)
+    if not surplus.any():
+        return rows.astype(np.intp)
 
+    rng = np.random.Generator(np.random.SFC64(seed))
     by_row, ends = rows.argsort(kind="stable"), members.cumsum()
     for row in (surplus[:gone] > 0).nonzero()[0].tolist():
         chosen = rng.choice(members[row], surplus[row], replace=False, shuffle=False)

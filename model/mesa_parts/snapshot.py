@@ -40,6 +40,9 @@ class Snapshot(NamedTuple):
         return f"Snapshot({len(self.players):,} players, {len(self.strategies):,} strategies)"
 
 
+NOBODY = Snapshot((), (), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+
+
 class Numbering:
     """Numbers distinct strategies from 0. A user's class may call two equal that differ, so it goes by `sameness`."""
 

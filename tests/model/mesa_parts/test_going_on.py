@@ -13,7 +13,7 @@ from reference import S3
 
 from reciprocity.agents import ALLC, TFT, Player
 from reciprocity.model import ReciprocityModel
-from reciprocity.model.mesa_parts import run as run_module
+from reciprocity.model.mesa_parts import engine_run
 
 
 class Collecting(ReciprocityModel):
@@ -73,7 +73,7 @@ def test_ctrl_c_anywhere_in_a_step_leaves_all_or_nothing(engine, player_class):
 @on_both_engines
 @pytest.mark.parametrize("seconds_to_first_save", [0, 1000])
 def test_a_step_that_raises_leaves_the_model_as_it_was(engine, seconds_to_first_save, monkeypatch):
-    monkeypatch.setattr(run_module, "_SECONDS_TO_FIRST_SAVE", seconds_to_first_save)
+    monkeypatch.setattr(engine_run, "_SECONDS_TO_FIRST_SAVE", seconds_to_first_save)
 
     class Fragile(Player):
         def step(self):

@@ -104,8 +104,38 @@ def test_what_would_change_the_space_but_not_the_game_is_refused(network):
     first, second, *_ = model.agents
     with pytest.raises(ValueError, match="can't leave its node"):
         first.cell = second.cell
-    with pytest.raises(ValueError, match="network can't change"):
-        model.grid.remove_connection(first.cell, second.cell)
+    here, there = first.cell, next(iter(first.cell.neighborhood))
+    edits = [
+        lambda: model.grid.remove_connection(here, there),
+        lambda: model.grid.add_connection(here, there),
+        lambda: model.grid.remove_cell(here),
+        lambda: here.connect(there),
+        lambda: here.disconnect(there),
+        here.connections.clear,
+    ]
+    if (graph := getattr(model.grid, "G", None)) is not None:
+        edits += [
+            lambda: graph.remove_edge(0, 1),
+            lambda: graph.add_edge(0, 3),
+            lambda: graph.add_node(99),
+            lambda: graph.remove_node(0),
+            lambda: graph[0][1].update(weight=2),
+            graph.clear_edges,
+        ]
+        for own in (graph.copy(), copy.deepcopy(graph)):
+            own.remove_edge(0, 1)
+    for edit in edits:
+        with pytest.raises(ValueError, match="network can't change"):
+            edit()
+    assert_payoffs_come_from_mesas_neighbours(model)
+    assert graph is None or graph.number_of_edges() == model.parameters.graph.edge_count
+
+
+def test_making_the_cells_runs_no_slow_layout_and_leaves_numpys_global_generator_alone():
+    model = run(0, network="scale-free(2)", population_size=3000, initial=ALLD)
+    before = np.random.get_bit_generator().state
+    assert model.agents[0].cell.coordinate == 0
+    np.testing.assert_equal(np.random.get_bit_generator().state, before)
 
 
 class Neighbourly(Player):

@@ -1,7 +1,8 @@
-"""What a user reads from a player is true, and what a user writes to one takes effect or gets a warning."""
+"""What a user reads from a player is true, and what a user writes to one takes effect or is refused."""
 
 import copy
 import math
+import random
 from collections import Counter
 
 import mesa
@@ -12,6 +13,7 @@ from reference import S3
 
 from reciprocity.agents import ALLC, ALLD, CTFT, TFT, FiniteSpace, Player, Reactive, Strategy
 from reciprocity.model import ReciprocityModel
+from reciprocity.model.parameters import SPECS
 
 DEFECTORS = {"initial": ALLD, "population_size": 4, "mutation_rate": 0}
 
@@ -31,18 +33,83 @@ def test_payoffs_follow_each_edit_at_once(engine):
     assert repr(first) == "Player(1, ALLC, payoff=0.4)"
 
 
-@pytest.mark.parametrize("name", ["payoff", "cooperation"])
-def test_writing_what_the_model_works_out_gets_a_warning(name):
-    player = next(iter(run(0, **DEFECTORS).agents))
-    with pytest.warns(UserWarning, match=f"{name} has no effect.*UpdateRule") as caught:
-        setattr(player, name, -100)
-    assert (getattr(player, name), caught[0].filename) == (0, __file__)
+@pytest.mark.parametrize(
+    ("name", "way_out"),
+    [("payoff", "UpdateRule"), ("cooperation", "UpdateRule"), ("cost", "second_game"), ("mutation_rate", "mutability")]
+    + [(name, f"model.{name}") for name in SPECS if name != "phenotypic_noise"],
+)
+def test_what_the_run_would_never_read_is_refused_on_a_player_and_on_its_class(name, way_out):
+    model = run(0, **DEFECTORS)
+    with pytest.raises(ValueError, match=way_out):
+        setattr(model.agents[0], name, 0.3)
+    for value in (0.3, property(lambda player: 0.3)):
+        with pytest.raises((TypeError, ValueError), match=way_out):
+            type("Odd", (Player,), {name: value})(model, TFT)
+    assert (len(model.agents), stepped(model).agents.get("payoff")) == (4, [0] * 4)
+
+
+def test_a_parameter_that_a_player_sets_before_it_joins_is_refused():
+    class Thrifty(Player):
+        def __init__(self, model, strategy):
+            self.cost = 0.1
+            super().__init__(model, strategy)
+
+    with pytest.raises(ValueError, match="no cost of its own"):
+        run(player_class=Thrifty)
+    with pytest.raises(TypeError, match="overrides strategy"):
+        run(player_class=type("Zealot", (Player,), {"strategy": TFT}))
+
+
+@pytest.mark.parametrize(("name", "way_out"), [("payoff_matrix", "RepeatedGame"), ("cost", "super")])
+def test_a_model_may_not_override_what_the_run_would_never_read(name, way_out):
+    with pytest.raises(TypeError, match=f"overrides {name}.*{way_out}"):
+        run(kind=type("Odd", (ReciprocityModel,), {name: property(lambda model: 0.3)}))
+
+
+@pytest.mark.parametrize(("name", "way_out"), [("payoff_matrix", "RepeatedGame"), ("grid", "lattice")])
+def test_nor_assign_it(name, way_out):
+    with pytest.raises(ValueError, match=way_out):
+        setattr(run(0, **DEFECTORS), name, None)
+
+
+@pytest.mark.parametrize("duplicate", [lambda model: model, copy.deepcopy])
+def test_players_leave_and_join_the_model_and_not_only_its_sets(duplicate):
+    model = duplicate(run(0, **DEFECTORS))
+    first, *_, last = model.agents
+    last.remove()
+    for agents in (model.agents, model.agents_by_type[Player]):
+        for take_out in (agents.remove, agents.discard, lambda _, agents=agents: agents.clear()):
+            with pytest.raises(ValueError, match=r"player\.remove\(\)"):
+                take_out(first)
+        with pytest.raises(ValueError, match=r"player\.remove\(\)"):
+            agents.select(at_most=2, inplace=True)
+        with pytest.raises(ValueError, match=r"Player\(model"):
+            agents.add(last)
+        for own in (agents.select(), agents.select(at_most=3), copy.copy(agents), agents - {last}):
+            own.remove(first)
+            assert len(own) == 2
+        agents.shuffle(inplace=True).sort("unique_id", inplace=True)
+    assert len(model.agents) == stepped(model).population_size == 3
+
+
+def test_a_new_player_has_the_models_noise_unless_it_is_given_one():
+    model = run(0, phenotypic_noise=0.1, **DEFECTORS)
+    newcomers = Player(model, "tft"), Player(model, "tft", 0), Short(model, "tft"), *Player.create_agents(model, 1, TFT)
+    assert [player.phenotypic_noise for player in newcomers] == [0.1, 0, 0.1, 0.1]
+
+
+def test_a_player_may_stand_in_a_space_of_the_users_own():
+    model = run(0, **DEFECTORS)
+    room = mesa.discrete_space.OrthogonalMooreGrid((2, 2), random=model.random)
+    for player, cell in zip(model.agents, room, strict=True):
+        player.cell = cell
+    assert room[0, 1].agents == [stepped(model).agents[1]]
 
 
 def test_a_player_of_another_model_keeps_what_it_is_given():
     player = Player(mesa.Model(), "tft")
     assert math.isnan(player.payoff)
-    player.update(ALLC, 2, 0.5)
+    player.strategy, player.payoff, player.cooperation = ALLC, 2, 0.5
     player.payoff += 1
     assert (player.strategy, player.payoff, player.cooperation, player.cell) == (ALLC, 3, 0.5, None)
 
@@ -150,8 +217,16 @@ def test_a_new_seed_gives_the_same_players_one_future(engine):
     new.rng = np.random.default_rng(7)
     other.reset_rng(8)
     assert strategies(stepped(old, 20)) == strategies(stepped(new, 20)) != strategies(stepped(other, 20))
-    with pytest.warns(UserWarning, match="reset_rng"):
-        old.reset_randomizer(7)
+
+
+@pytest.mark.filterwarnings("ignore:The use of the `seed`")
+@pytest.mark.parametrize(("given", "seed"), [(7, 7), (None, 1)])
+def test_reset_randomizer_seeds_the_run_too(given, seed):
+    first, second = run(2, engine="numpy", **LIVELY), run(2, engine="numpy", **LIVELY)
+    first.reset_randomizer(given)
+    second.reset_rng(seed)
+    assert everything(stepped(first, 5)) == everything(stepped(second, 5))
+    assert first.random.random() == random.Random(seed).random()
 
 
 class Marked(Reactive):
@@ -227,18 +302,6 @@ def test_the_repr_names_the_setting():
     )
 
 
-def test_an_older_subclass_may_use_the_new_names_for_its_own_attributes():
-    class Older(ReciprocityModel):
-        def __init__(self, **given):
-            super().__init__(**given)
-            self.takeovers, self.grid = 0, mesa.discrete_space.OrthogonalMooreGrid((2, 2), random=self.random)
-            for player, cell in zip(self.agents, self.grid, strict=True):
-                player.cell = cell
-
-    model = run(kind=Older, **DEFECTORS)
-    assert (model.takeovers, model.grid[0, 1].agents) == (0, [list(model.agents)[1]])
-
-
 class Saver(Player):
     def __init__(self, *args, **kwargs):
         super().__init__(*args, **kwargs)
@@ -261,6 +324,36 @@ def test_a_player_class_steps_once_a_step_before_the_row_is_collected(engine):
     assert math.isnan(first.savings[0])
     assert (rows.entries.tolist(), rows.payoff.tolist()[1:]) == ([1, 2, 3, 4], first.savings[1:])
     assert strategies(model) == strategies(run(3, engine=engine, **LIVELY))
+
+
+class Reporting(ReciprocityModel):
+    def agent_reporters(self):
+        return {"strategy": "strategy"}
+
+
+def give_a_collector(model):
+    model.datacollector = mesa.DataCollector(agent_reporters={"strategy": "strategy"})
+
+
+@pytest.mark.parametrize("rule", ["synchronous", "moran"])
+@pytest.mark.parametrize(
+    ("given", "prepare"),
+    [
+        ({"player_class": Saver}, id),
+        ({"kind": Reporting}, id),
+        ({}, give_a_collector),
+        ({}, lambda model: setattr(model.agents[3], "wealth", 0)),
+    ],
+    ids=["player_class", "agent_reporters", "own collector", "attribute"],
+)
+def test_players_with_lives_of_their_own_have_true_histories(rule, given, prepare):
+    """Everyone draws anew again and again, so half of them change. Dealing from counts would move about a twentieth."""
+    setting = {"strategy_space": "alld, allc", "mutation_rate": 1, "population_size": 400, "generations_per_step": 20}
+    model = run(0, update_rule=rule, **setting, **given)
+    prepare(model)
+    before, after = strategies(model), strategies(stepped(model))
+    assert np.mean([old != new for old, new in zip(before, after, strict=True)]) == pytest.approx(0.5, abs=0.1)
+    assert model.engine == "compiled"
 
 
 @on_both_engines
@@ -297,9 +390,9 @@ def test_each_usual_form_of_init_gets_the_noise(kind):
 
 
 def test_a_player_class_goes_by_its_name_too():
-    assert {type(player) for player in run(0, player_class="saver").agents} == {Saver}
-    with pytest.raises(ValueError, match="Did you mean 'Saver'"):
-        run(player_class="Savr")
+    assert {type(player) for player in run(0, player_class="renamed").agents} == {Renamed}
+    with pytest.raises(ValueError, match="Did you mean 'Renamed'"):
+        run(player_class="Renamd")
 
 
 @pytest.mark.parametrize(("kind", "message"), [(mesa.Agent, "subclass of"), (Demanding, "must take")])

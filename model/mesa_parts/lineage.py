@@ -1,14 +1,15 @@
 """Following chosen players, and all who copy them, to the generation."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...agents.player import Player
 from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Integers
-from .snapshot import Snapshot
+from ...support.pickles import PickledByName
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Fate:
         return min(self.peak + 1, size) if self.takeover is None else self.peak + 1
 
 
-class Lineage:
+class Lineage(PickledByName):
     """The players given to `ReciprocityModel.follow`, and all who have their strategy from them by imitation.
 
     A mutant leaves it, even if it draws the same strategy, and so does a player who is given another strategy.
@@ -42,13 +43,12 @@ class Lineage:
         founders: how many players it had then.
     """
 
-    def __init__(
-        self, number: int, strategy: Strategy, start: int, founders: int, current: Callable[[], Snapshot]
-    ) -> None:
+    def __init__(self, number: int, strategy: Strategy, start: int, founders: int, model: Any) -> None:
         self.number, self.strategy, self.start, self.founders = number, strategy, start, founders
-        self._fate = Fate(founders, founders, start)
-        #: Brings the model up to date with edits to its players. None once it is no longer followed.
-        self._current: Callable[[], Snapshot] | None = current
+        #: None once it is no longer followed.
+        self._model = model
+        #: The fields of its last `Fate`. While it lives and is followed, the model's state has a newer one.
+        self._last = vars(Fate(founders, founders, start))
 
     @property
     def count(self) -> int:
@@ -77,53 +77,29 @@ class Lineage:
     @property
     def players(self) -> list[Player]:
         """Its players now. The list is empty once it is no longer followed."""
-        if self._current is None:
+        if self._model is None:
             return []
-        snapshot = self._current()
+        snapshot = self._model.snapshot()
         return [snapshot.players[place] for place in np.flatnonzero(snapshot.lineages == self.number).tolist()]
 
     def _current_fate(self) -> Fate:
-        if self._current is not None:
-            self._current()
-        return self._fate
+        fates = {} if self._model is None else self._model._keeper.current().fates
+        return fates.get(self) or Fate(**self._last)
 
     def __repr__(self) -> str:
         fate = ", ".join(f"{name}={value}" for name, value in vars(self._current_fate()).items())
         return f"Lineage({self.founders} × {self.strategy}, start={self.start}, {fate})"
 
 
-class LineageWatch:
-    """The living lineages of one model."""
-
-    def __init__(self) -> None:
-        self._living: list[Lineage] = []
-        self._founded = 0
-
-    def found(self, strategy: Strategy, start: int, founders: int, current: Callable[[], Snapshot]) -> Lineage:
-        self._founded += 1
-        self._living.append(Lineage(self._founded, strategy, start, founders, current))
-        return self._living[-1]
-
-    def drop(self, lineage: Lineage) -> None:
-        lineage._current = None
-        self._living = [other for other in self._living if other is not lineage]
-
-    def goals(self, size: int) -> dict[int, int]:
-        """Return the counts at which an engine must stop, so that no peak or takeover is missed."""
-        return {lineage.number: lineage._fate.goal(size) for lineage in self._living}
-
-    def look(self, generation: int, lineages: Integers, counts: Integers | None = None) -> None:
-        """Note the population at a generation: the lineage of each row, and its number of players if that isn't 1."""
-        if self._living:
-            sizes = np.bincount(lineages, counts, self._founded + 1).astype(np.int64)
-            for lineage in self._living:
-                lineage._fate = lineage._fate.after(generation, sizes.item(lineage.number), int(sizes.sum()))
-            self._living = [lineage for lineage in self._living if lineage._fate.count]
-
-    def bookmark(self) -> list[tuple[Lineage, Fate]]:
-        return [(lineage, lineage._fate) for lineage in self._living]
-
-    def go_back(self, bookmark: list[tuple[Lineage, Fate]]) -> None:
-        for lineage, fate in bookmark:
-            lineage._fate = fate
-        self._living = [lineage for lineage, _ in bookmark if lineage._current is not None]
+def fates_after(
+    fates: Mapping[Lineage, Fate], generation: int, lineages: Integers, counts: Integers | None = None
+) -> dict[Lineage, Fate]:
+    """Return the fates of those that live on, given the lineage of each row of players, and their number if not 1."""
+    if not fates:
+        return {}
+    sizes = np.bincount(lineages, counts, max(lineage.number for lineage in fates) + 1).astype(np.int64)
+    now = {each: fate.after(generation, sizes.item(each.number), int(sizes.sum())) for each, fate in fates.items()}
+    for lineage, fate in now.items():
+        if not fate.count:
+            lineage._last = vars(fate)
+    return {lineage: fate for lineage, fate in now.items() if fate.count}
