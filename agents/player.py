@@ -16,10 +16,17 @@ from .strategies.strategy import Strategy
 
 #: What every player has. Any other attribute gives it a life of its own.
 _COMMON = {"model", "unique_id", "strategy", "phenotypic_noise", "payoff", "cooperation", "cell"}
+TO_CHANGE_PAYOFFS = (
+    "To change what players earn, set the model's cost, game or complexity_cost, or give a RepeatedGame as its game. "
+    "To change who is imitated, write an UpdateRule. Keep a score of your own under another name."
+)
 
 
 class Keeper(Protocol):
     """A model keeps its players' values in arrays, so that a step changes all of them at once, or none."""
+
+    @property
+    def game(self) -> Any: ...
 
     def __contains__(self, player: "Player") -> bool: ...
 
@@ -52,7 +59,7 @@ class Player(Extensible, mesa.Agent):
     def __init__(self, model: mesa.Model, strategy: Strategy | str, phenotypic_noise: float | None = None) -> None:
         noise = getattr(model, "phenotypic_noise", 0.0) if phenotypic_noise is None else phenotypic_noise
         vars(self).update(
-            _strategy=parse_strategy(strategy), _phenotypic_noise=read_probability("phenotypic_noise", noise)
+            _strategy=_read_strategy(strategy, model), _phenotypic_noise=read_probability("phenotypic_noise", noise)
         )
         super().__init__(model)
 
@@ -63,7 +70,7 @@ class Player(Extensible, mesa.Agent):
 
     @strategy.setter
     def strategy(self, value: Any) -> None:
-        self._set_traits(parse_strategy(value), self.phenotypic_noise)
+        self._set_traits(_read_strategy(value, getattr(self, "model", None)), self.phenotypic_noise)
 
     @property
     def phenotypic_noise(self) -> float:
@@ -160,7 +167,7 @@ class Player(Extensible, mesa.Agent):
             )
 
 
-TO_CHANGE_PAYOFFS = (
-    "To change what players earn, set the model's cost, game or complexity_cost, or give a RepeatedGame as its game. "
-    "To change who is imitated, write an UpdateRule. Keep a score of your own under another name."
-)
+def _read_strategy(value: Any, model: mesa.Model | None) -> Strategy:
+    """Text such as "zero-determinant(…)" is read for the model's game."""
+    keeper: Keeper | None = getattr(model, "_keeper", None)
+    return parse_strategy(value, game=None if keeper is None else keeper.game)

@@ -309,7 +309,7 @@ def _rate(value: float) -> float:
 
 def _parameter_attribute(name: str) -> property:
     return property(
-        lambda model: getattr(model.parameters, name),
+        lambda model: getattr(model.parameters if name == "population_size" else model._keeper.state.parameters, name),
         lambda model, value: model.set_parameters(**{name: value}),
         doc=SPECS[name].help,
     )

@@ -48,6 +48,10 @@ class PlayerKeeper:
     def __contains__(self, player: Player) -> bool:
         return player in self.seats
 
+    @property
+    def game(self) -> Any:
+        return self.state.parameters.played_game
+
     def traits_of(self, player: Player) -> tuple[Strategy, float]:
         if player in self._edits:
             return self._edits[player][:2]
