@@ -1,4 +1,6 @@
 from .games.game import Game as Game
+from .games.repeated import RepeatedGame as RepeatedGame
+from .games.stochastic import StochasticGame as StochasticGame
 from .notation.parsing import parse_strategy as parse_strategy
 from .notation.plugins import load_plugin as load_plugin
 from .play.matches import cooperation_rates as cooperation_rates
@@ -12,6 +14,7 @@ from .spaces.space import StrategySpace as StrategySpace
 from .strategies.automata import CTFT as CTFT
 from .strategies.automata import Automaton as Automaton
 from .strategies.automata import StatefulStrategy as StatefulStrategy
+from .strategies.informed import Informed as Informed
 from .strategies.kinds import Counting as Counting
 from .strategies.kinds import MemoryOne as MemoryOne
 from .strategies.kinds import MemoryThree as MemoryThree

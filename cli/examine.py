@@ -7,7 +7,7 @@ import typer
 from ..agents.strategies.orders import ORDERS, OUR_ORDER
 from .options import Json, Plugins, load_plugins, parameter_flags, text_option
 
-_PLAY = ("cost", "benefit", "game", "continuation")
+_PLAY = ("cost", "benefit", "game", "continuation", "turns", "perception_error")
 
 
 @parameter_flags([*_PLAY, "strategy_space", "population_size", "selection_strength"])
@@ -26,11 +26,9 @@ def examine(
 ) -> None:
     """Say whether a strategy is an equilibrium, a partner or a rival, and how many mutants it resists."""
     from ..agents.referee import judging
-    from ..model.parameters import Parameters
     from .output import compilation_notice, print_result
 
     load_plugins(plugin)
-    play = Parameters(**{name: parameters.pop(name) for name in _PLAY if name in parameters})
-    setting: dict[str, Any] = {"error_rate": error_rate, "continuation": play.continuation, **parameters}
+    given: dict[str, Any] = parameters | {"error_rate": error_rate, "order": order}
     with compilation_notice():
-        print_result(judging.examine(strategy, play.played_game, order=order, **setting), json)
+        print_result(judging.examine(strategy, **given), json)

@@ -9,15 +9,20 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from ..agents.games.game import Game, read_benefit, read_cost, read_game
-from ..agents.games.interaction import Interaction
-from ..agents.notation.space_parsing import SpaceValue, read_space, space_of, space_text
+from ..agents.games.game import read_benefit, read_cost
+from ..agents.games.interaction import TURNS, AnyGame, Interaction, read_error_rate, read_turns
+from ..agents.notation.games import played_game, read_game
+from ..agents.notation.parsing import parse_strategy
+from ..agents.notation.single_space import space_text
+from ..agents.notation.space_parsing import read_space
+from ..agents.spaces.base import Space
 from ..agents.spaces.gene_pool import GenePool
-from ..agents.spaces.space import NAMED_SPACES, FiniteSpace, Space
+from ..agents.spaces.resolve import SpaceValue, space_of
+from ..agents.spaces.space import NAMED_SPACES, FiniteSpace
 from ..agents.strategies.strategy import Strategy
 from ..support.errors import InputTypeError, InputValueError, warn
 from ..support.text import read_number, read_probability, read_whole_number, suggestion
-from .process.mutation import MUTANTS, Mutation, read_mutation
+from .process.mutation import MUTANTS, Mutation, default_mutants, read_mutation, refuse_unused_mutate
 from .process.named_networks import NETWORKS, NetworkValue, family_of, named_network, read_network
 from .process.network import Network
 from .process.rules import RULES, UpdateRule, read_rule
@@ -79,7 +84,7 @@ class Parameters:
         "The chance to play a random reactive strategy in a pairing, 0 to 1.", span=(1e-4, 1), log=True,
     )  # fmt: skip
     error_rate: float = _parameter(
-        0.0, partial(read_number, low=0, high=0.5), "Error rate ε",
+        0.0, read_error_rate, "Error rate ε",
         "The chance that a move comes out wrong, 0 to 0.5; 0 is the limit of rare errors.", span=(1e-4, 0.5), log=True,
     )  # fmt: skip
     strategy_space: SpaceValue = _parameter(
@@ -92,15 +97,17 @@ class Parameters:
         "synchronous", read_rule, "Update rule",
         f"Who revises, and whom they copy: {', '.join(RULES)}, or your own class.", live=False, choices=UPDATE_RULES,
     )  # fmt: skip
-    game: Game | None = _parameter(
-        None, read_game, "Game R,S,T,P", "Any symmetric 2×2 game, such as 3,0,5,1, in place of cost and benefit.",
+    game: AnyGame | None = _parameter(
+        None, read_game, "Game R,S,T,P",
+        "In place of cost and benefit: any symmetric 2×2 game, such as 3,0,5,1, a StochasticGame, or your own class.",
     )  # fmt: skip
     continuation: float = _parameter(
         1.0, read_probability, "Continuation δ", "The chance of another round, 0 to 1.", span=(0, 1),
     )  # fmt: skip
     mutants: str = _parameter(
         "uniform", lambda name, value: str(read_mutation(name, value)), "Mutants",
-        "How a mutant is drawn: uniform, u-shaped, local(step), or own (by your class's mutate).", choices=MUTANTS,
+        "How a mutant is drawn: uniform, u-shaped, local(step), or own (the default for a class with mutate).",
+        choices=MUTANTS,
     )  # fmt: skip
     network: NetworkValue = _parameter(
         None, read_network, "Network",
@@ -113,42 +120,70 @@ class Parameters:
         "What a player pays for each round that its strategy remembers, or each state after the first; at least 0.",
         span=(0, 0.2),
     )  # fmt: skip
+    turns: str = _parameter(
+        "simultaneous", read_turns, "Turns", "Whether the two move at once or in turn: simultaneous or alternating.",
+        choices=TURNS,
+    )  # fmt: skip
+    perception_error: float = _parameter(
+        0.0, read_error_rate, "Perception error",
+        "The chance that a player sees the other's move wrongly, 0 to 0.5.", span=(1e-4, 0.5), log=True,
+    )  # fmt: skip
+    migration: float = _parameter(
+        0.0, read_probability, "Migration m",
+        "On a network, the chance that a revising player looks to all the others, 0 to 1.", span=(1e-4, 1), log=True,
+    )  # fmt: skip
+    second_game: AnyGame | None = _parameter(
+        None, read_game, "Second role's game",
+        "What the second half of the players earn by. It makes two roles, and each plays only the other.", live=False,
+    )  # fmt: skip
+    second_space: SpaceValue | None = _parameter(
+        None, read_space, "Second role's strategies",
+        "Where the mutants of the second half of the players come from. It makes two roles too.",
+        live=False, choices=tuple(NAMED_SPACES),
+    )  # fmt: skip
+
+    #: If not, `mutants` follows the space.
+    mutants_given = True
 
     def __init__(self, **given: Any) -> None:
         values = {name: spec.default for name, spec in SPECS.items()}
         for name, value in given.items():
             if name not in SPECS:
                 raise InputTypeError(f"Unknown parameter {name!r}.{suggestion(name, SPECS)}")
-            if value is not None or name not in _OPTIONAL:
+            if (value is not None or name not in _OPTIONAL) and name not in _SPACES:
                 values[name] = SPECS[name].read(name, value)
+        game = played_game(values["game"], given.get("cost"), given.get("benefit"))
         if values["game"] is not None:
-            for name in ("cost", "benefit"):
-                if given.get(name) is not None:
-                    raise InputValueError(
-                        f"Give either game or {name}, not both: game = {values['game']} sets all payoffs."
-                    )
-                values[name] = None
+            values.update(cost=None, benefit=None)
+        for name in _SPACES:  # text may name a strategy that is made for the game, if there is only one
+            if name in given and (given[name] is not None or name not in _OPTIONAL):
+                values[name] = read_space(name, given[name], None if values["second_game"] else game)
         if isinstance(values["network"], Network) and "population_size" not in given:
             values["population_size"] = SPECS["population_size"].read("The network's size", values["network"].size)
-        self.__dict__.update(values)
+        self.__dict__.update(values, mutants_given=given.get("mutants") is not None)
+        if not self.mutants_given:
+            self.__dict__["mutants"] = default_mutants(self.space)
         self._check_together()
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.as_dict()
+        return self.as_dict() | {"mutants_given": self.mutants_given}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from before a parameter was added has that parameter's default."""
         vars(self).update({name: state.get(name, spec.default) for name, spec in SPECS.items()})
+        vars(self)["mutants_given"] = state.get("mutants_given", True)
 
     def _check_together(self) -> None:
-        _ = self.played_game
+        _ = self.interaction
         if self.cost is not None and self.benefit is not None and self.cost >= self.benefit:
             warn(f"cost = {self.cost:g} is not below benefit = {self.benefit:g}, so mutual cooperation does not pay.")
+        if self.role_count > 1:
+            self._check_roles()
         if not self.well_mixed:
             self._check_network()
-        elif self.finite_space is None and not self.rule.mutants_are_rare:
+        elif not all(space.is_finite for space in self.spaces) and self.rule.most_strategies(self.population_size) > 1:
             self.check_diverse(f"the strategy_space {space_text(self.strategy_space)}")
-        self._warn_of_unused_mutate(self._survey.mutating_classes)  # making a gene pool checks the space
+        _ = self._pool_facts  # making a gene pool checks the space
 
     def _check_network(self) -> None:
         if isinstance(self.network, str):
@@ -158,10 +193,21 @@ class Parameters:
                 f"population_size = {self.population_size:,} does not fit the network, which has "
                 f"{self.network.size:,} nodes. Leave population_size out."
             )
-        if self.rule.mutants_are_rare:
+        self.rule.check_supports("network")
+
+    def _check_roles(self) -> None:
+        self.rule.check_supports("roles")
+        if not self.well_mixed:
             raise InputValueError(
-                f"update_rule = {self.update_rule!r} can't run on a network: it rests on the fixation probability of "
-                "a well-mixed population. Use 'moran' with a small mutation_rate."
+                "Two roles can't stand on a network: each player plays all those of the other role. "
+                "Leave out the network, or second_game and second_space."
+            )
+        if self.population_size % 2:
+            raise InputValueError(f"Two roles need an even population_size, not {self.population_size:,}.")
+        if self.rule.copies and self.population_size < 4:
+            raise InputValueError(
+                f"Under the {self.update_rule} rule a player copies others of its own role, so two roles need a "
+                "population_size of at least 4. For two players, use update_rule 'introspection'."
             )
 
     def too_diverse(self, subject: str) -> str | None:
@@ -179,7 +225,7 @@ class Parameters:
 
     def replace(self, **changes: Any) -> "Parameters":
         """Return these parameters with `changes`. A new game replaces cost and benefit, and a new graph the size."""
-        values = self.as_dict()
+        values = self.as_dict() | ({} if self.mutants_given else {"mutants": None})
         if changes.get("game") is not None:
             values.update(cost=None, benefit=None)
         if "network" in changes:
@@ -197,25 +243,36 @@ class Parameters:
 
     def changed(self) -> dict[str, int | float | str]:
         """Return, as in `as_plain`, the parameters that differ from their defaults."""
-        return {n: value for n, value in self.as_plain().items() if value is not None and value != SPECS[n].default}
+        defaults = {name: spec.default for name, spec in SPECS.items()} | {"mutants": default_mutants(self.space)}
+        return {name: value for name, value in self.as_plain().items() if value not in (None, defaults[name])}
 
     def __repr__(self) -> str:
         return f"Parameters({describe(self.changed())})"
 
     @cached_property
-    def played_game(self) -> Game:
+    def played_game(self) -> AnyGame:
         """The game that is played: `game`, or else the donation game."""
-        return self.game or Game.donation(self.cost, self.benefit)  # pyright: ignore[reportArgumentType]
+        return played_game(self.game, self.cost, self.benefit)
+
+    def read_strategy(self, value: Any) -> Strategy:
+        return parse_strategy(value, game=None if self.second_game else self.played_game)
 
     @cached_property
     def interaction(self) -> Interaction:
         return Interaction(
             self.played_game,
+            turns=self.turns,
             error_rate=self.error_rate,
+            perception_error=self.perception_error,
             continuation=self.continuation,
             noise=self.phenotypic_noise,
             complexity_cost=self.complexity_cost,
+            second_game=(self.second_game or self.played_game) if self.role_count > 1 else None,
         )
+
+    @property
+    def role_count(self) -> int:
+        return 1 if self.second_game is None and self.second_space is None else 2
 
     @property
     def effective(self) -> "Parameters":
@@ -224,11 +281,13 @@ class Parameters:
         return self.replace(**idle) if idle else self
 
     def _idle(self) -> Iterator[str]:
-        if self.rule.mutants_are_rare:
-            yield "mutation_rate"
-        elif self.mutation_rate == 1 and isinstance(self.update_rule, str) and not self.has_mutability:
-            # Nobody compares payoffs, though under birth-death they still decide who mutates.
-            yield from ["selection_strength"] * (self.update_rule != "birth-death")
+        yield from self.rule.ignores
+        if self.well_mixed:
+            yield "migration"
+        # If all who revise mutate, nobody compares payoffs. Under birth-death they still decide who revises.
+        all_mutate = self.mutation_rate == 1 and "mutation_rate" not in self.rule.ignores and not self.has_mutability
+        if all_mutate and isinstance(self.update_rule, str) and self.update_rule != "birth-death":
+            yield "selection_strength"
 
     @property
     def rule(self) -> UpdateRule:
@@ -258,12 +317,18 @@ class Parameters:
 
     @property
     def mutants_per_generation(self) -> float:
-        return 1.0 if self.rule.mutants_are_rare else self.population_size * self.mutation_rate
+        return self.rule.mutants_per_generation(self.population_size, self.mutation_rate)
 
     @cached_property
     def space(self) -> Space:
         """What `strategy_space` stands for. A small pure space is spelt out as its list."""
-        return space_of(self.strategy_space, self.game_ends)
+        return space_of(self.strategy_space, self.interaction)
+
+    @cached_property
+    def spaces(self) -> tuple[Space, ...]:
+        """The space of each role."""
+        second = self.space if self.second_space is None else space_of(self.second_space, self.interaction)
+        return (self.space, second)[: self.role_count]
 
     @property
     def finite_space(self) -> FiniteSpace | None:
@@ -272,48 +337,37 @@ class Parameters:
     @property
     def table_length(self) -> int:
         """How many entries the strategies' tables have: 2 where the closed form for reactive pairs serves."""
-        return self._survey.entries
+        return self._pool_facts.entries
 
     @property
     def has_mutability(self) -> bool:
         """Whether the space's strategies have mutation rates of their own."""
-        return self._survey.has_mutability
+        return self._pool_facts.has_mutability
 
     def gene_pool(self, guests: Sequence[Strategy] = ()) -> GenePool:
-        charged, own_mutants = self.complexity_cost != 0, self.mutation.asks_the_parent
-        pool = GenePool(self.space, self.game_ends, guests, charged=charged, own_mutants=own_mutants)
+        pool = GenePool(self.space, self.interaction, guests, own_mutants=self.mutation.asks_the_parent)
+        if not self.mutants_given:
+            refuse_unused_mutate(pool)
         self.mutation.check(pool, guests)
-        if pool.has_mutability and self.rule.mutants_are_rare:
-            raise InputValueError(
-                f"A strategy's mutability is a factor on the mutation_rate, but update_rule = {self.update_rule!r} "
-                "has no such rate. Use 'moran' with a small mutation_rate."
-            )
-        if guests:
-            self._warn_of_unused_mutate(sorted({*pool.mutating_classes} - {*self._survey.mutating_classes}))
+        if pool.has_mutability:
+            self.rule.check_supports("mutability")
         return pool
 
     @cached_property
-    def _survey(self) -> "_Survey":
+    def _pool_facts(self) -> "_PoolFacts":
         pool = self.gene_pool()
-        return _Survey(pool.entries, pool.has_mutability, pool.mutating_classes)
-
-    def _warn_of_unused_mutate(self, classes: list[str]) -> None:
-        if classes and not self.mutation.asks_the_parent:
-            warn(
-                f"{classes[0]} defines mutate, but mutants = {self.mutants!r} never calls it. "
-                "Give mutants='own' to use it."
-            )
+        return _PoolFacts(pool.entries, pool.has_mutability)
 
 
-class _Survey(NamedTuple):
+class _PoolFacts(NamedTuple):
     """What is kept of a look at the space. A whole gene pool for each cell of a sweep would fill the memory."""
 
     entries: int
     has_mutability: bool
-    mutating_classes: list[str]
 
 
 SPECS: Mapping[str, Spec] = {parameter.name: parameter.metadata["spec"] for parameter in fields(Parameters)}
+_SPACES = ("strategy_space", "second_space")
 #: For these, None means "not given".
 _OPTIONAL = ("game", "cost", "benefit", "mutants", "second_game", "second_space")
 
@@ -328,4 +382,4 @@ def describe(values: Mapping[str, Any]) -> str:
 def _plain(value: Any) -> int | float | str | None:
     if value is None or isinstance(value, int | float):
         return value
-    return str(value) if isinstance(value, Game | Network | UpdateRule) else space_text(value)
+    return str(value) if isinstance(value, AnyGame | Network | UpdateRule) else space_text(value)

@@ -32,13 +32,12 @@ class Printable(ABC):
         return f"<table>{''.join(rows)}</table>"
 
 
+def short_number(number: float, digits: int = 6) -> str:
+    """Return `number` to so many digits. A chance near 1 keeps two beyond its nines, which matter as zeros do."""
+    nines = int(-math.log10(1 - number)) if 0.9 < number < 1 - 1e-12 else 0
+    return f"{number:.{max(digits, nines + 2)}g}"
+
+
 def with_short_numbers(text: str, digits: int) -> str:
     """Return `text` with its long decimals cut to `digits`."""
-
-    def rounded(match: re.Match[str]) -> str:
-        # How far a chance is from 1 matters as much as how far it is from 0, so it keeps two digits beyond its nines.
-        number = float(match[0])
-        nines = int(-math.log10(1 - number)) if 0.9 < number < 1 - 1e-12 else 0
-        return f"{number:.{max(digits, nines + 2)}g}"
-
-    return re.sub(r"\d+\.\d{4,}(e-\d+)?", rounded, text)
+    return re.sub(r"\d+\.\d{4,}(e-\d+)?", lambda match: short_number(float(match[0]), digits), text)

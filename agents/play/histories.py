@@ -1,138 +1,103 @@
-"""Any two strategies as a Markov chain over histories, solved by Grassmann–Taksar–Heyman elimination.
+"""A fast path for tables: all pairs of one length share one chain over histories, so eight are solved at once.
 
-The elimination never subtracts, so it keeps its digits however rare errors are.
+It is solved by Grassmann–Taksar–Heyman elimination, which never subtracts, and so keeps its digits however rare errors
+are. `history_chain.py` lays the chain out.
 """
 
-import threading
-from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
-from numba import carray, types  # pyright: ignore[reportPrivateImportUsage]
+from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
 from ...support.arrays import Floats, Integers, aligned
-from ...support.compiled.jit import address_of, call_at, inlined, seldom, unsigned
+from ...support.compiled.jit import inlined, unsigned
 from ...support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, where
 from ...support.compiled.wide import ZERO_EXPONENT, fetch, like, narrow, put, tidied
-from .memory_one import memory_one_rates
-from .profiles import ERROR_EXPONENT, FIRST_ENTRY, Rates, Seats, by_address, chances
+from .profiles import ERROR_EXPONENT, Seats, read
+from .solver import RESULTS, Routine, clear_shares, floats_at, integers_at, pay, row_of_share
 
 #: While the pivots multiply to more than this, the chain has one answer and no underflow can matter.
 _SAFE_PIVOTS = 1e-200
-_COMPILING = threading.Lock()
+
+# A row of a plan removes one state. It holds that state, how many states lead there and from there, and then those.
+STATE, SOURCES, TARGETS, LINKS = range(4)
 
 
-# A row of a plan is one step: the state that it removes, and how many states lead there and from there. Those follow.
-_STATE, _SOURCES, _TARGETS, _LINKS = range(4)
-
-
-class HistorySolver(NamedTuple):
-    """The solver, and room for it to work on eight chains."""
-
-    address: int
-    continuation: float
-    plan: Integers
-    #: The cells that the plan reads, other than a history's four sequels.
+class HistoryChain(NamedTuple):
+    #: A row for each way from one state to another: those two, and the profiles' rows for the two moves.
+    steps: Integers
+    #: The further factor on the chance of each.
+    weights: Floats
+    #: How many of the first steps are the first into their cell of the matrix.
+    fresh: int
+    #: The other cells that the elimination reads.
     blanks: Integers
-    #: In plain and in wide numbers, a row per state, and a last row for the states' weights. In the end the first
-    #: three plain cells hold the `Rates`.
-    plain: Floats
-    wide: Floats
+    plan: Integers
+    #: States are sorted by the result of the round before. Those of result i lie from `ends[i]` up to `ends[i + 1]`.
+    ends: Integers
 
 
-def new_history_solver(states: int, continuation: float) -> HistorySolver:
+def history_solver(chain: HistoryChain, gains: Floats, seatings: int) -> Routine:
+    states = len(chain.plan)
+    # In plain and in wide numbers, a row per state, and a last row for the states' weights.
     room = aligned(states + 1, states, LANES), aligned(states + 1, states, 2, LANES)
-    with _COMPILING:
-        return HistorySolver(_solver(), float(continuation), *_plan(states, continuation < 1), *room)
-
-
-@cache
-def _plan(states: int, game_ends: bool) -> tuple[Integers, Integers]:
-    """Return an order of elimination that makes few new links. A history has only four sequels, so most are absent."""
-    links, rows = np.zeros((states, states), bool), np.arange(states)
-    for outcome in range(4):
-        links[rows, outcome * (states >> 2) + (rows >> 2)] = True
-    sequels, read = links.copy(), np.zeros_like(links)
-    links[:, :: states >> 2] |= game_ends
-    plan, left = np.zeros((states, _LINKS + 2 * states), np.int64), list(range(states))
-    for step in plan:
-        np.fill_diagonal(links, False)
-        # Mutual cooperation stays to the end: in a game that ends at once, most other histories are never reached.
-        state = min(left[:0:-1] or left, key=lambda state: links[:, state].sum() * links[state].sum())
-        sources, targets = np.flatnonzero(links[:, state]), np.flatnonzero(links[state])
-        step[: _LINKS + len(sources) + len(targets)] = state, len(sources), len(targets), *sources, *targets
-        links[np.ix_(sources, targets)] = True
-        read |= links
-        links[state] = links[:, state] = False
-        left.remove(state)
-    return plan, np.ascontiguousarray(np.argwhere(read & ~sequels & ~np.eye(states, dtype=bool)))
-
-
-@inlined
-def history_rates(solver: HistorySolver, first: Seats, second: Seats) -> Rates:
-    if len(solver.plan) > 4:
-        return rates_by_elimination(solver, first, second)
-    rates, safe = memory_one_rates(solver.continuation, first, second)
-    if seldom(count_true(safe) < LANES):
-        return _either(safe, rates, rates_by_elimination(solver, first, second))
-    return rates
-
-
-@inlined
-def rates_by_elimination(solver: HistorySolver, first: Seats, second: Seats) -> Rates:
-    room = solver.plain.ctypes.data, solver.wide.ctypes.data, solver.plan.ctypes.data, solver.blanks.ctypes.data
-    sizes = len(solver.plan), len(solver.blanks)
-    call_at(solver.address, (*room, *sizes, *by_address(first), *by_address(second), solver.continuation))
-    return Rates(load(solver.plain, (0, 0, 0)), load(solver.plain, (0, 1, 0)), load(solver.plain, (0, 2, 0)))
-
-
-@inlined
-def _either(safe: Mask, rates: Rates, limit: Rates) -> Rates:
-    """Choose lane by lane, so that a pair's rates never depend on the pairs beside it."""
-    return Rates(where(safe, rates[0], limit[0]), where(safe, rates[1], limit[1]), where(safe, rates[2], limit[2]))
-
-
-@cache
-def _solver() -> int:
-    floats, integers, number = types.CPointer(types.float64), types.CPointer(types.int64), types.int64
-    seats = floats, number, number, number
-    arguments = floats, floats, integers, integers, number, number, *seats, *seats, types.float64
-    return address_of(_solve_eight, types.void(*arguments))
+    return Routine(
+        _solve_eight, *chain, *room, gains, *gains.shape, states, len(chain.steps), len(chain.blanks), seatings
+    )
 
 
 def _solve_eight(
-    plain_at: Any, wide_at: Any, plan_at: Any, blanks_at: Any, states: int, blank_count: int,
+    results_at: Any, setup_at: Any,
     first_at: Any, first_columns: int, first_column: int, first_alone: int,
     second_at: Any, second_columns: int, second_column: int, second_alone: int,
-    continuation: float,
 ) -> None:  # fmt: skip
-    plain, wide = carray(plain_at, (states + 1, states, LANES)), carray(wide_at, (states + 1, states, 2, LANES))
-    plan, blanks = carray(plan_at, (states, _LINKS + 2 * states)), carray(blanks_at, (blank_count, 2))
-    rows = FIRST_ENTRY + 2 * (states + 1)
-    first = Seats(carray(first_at, (rows, first_columns)), first_column, first_alone > 0)
-    second = Seats(carray(second_at, (rows, second_columns)), second_column, second_alone > 0)
-    rates, pivots = _solve(plain, plan, blanks, continuation, first, second)
-    safe = where(pivots < 2, pivots, 0.0) > _SAFE_PIVOTS  # a subnormal pivot makes the later ones infinite
-    if count_true(safe) < LANES:
-        rates = _either(safe, rates, _solve(wide, plan, blanks, continuation, first, second)[0])
-    for place in range(3):
-        store(plain, (0, place, 0), rates[place])
+    setup, results = carray(setup_at, 15), carray(results_at, RESULTS)
+    states, steps, seatings = setup[11], setup[12], setup[14]
+    chain = HistoryChain(
+        carray(integers_at(setup[0]), (steps, 4)),
+        carray(floats_at(setup[1]), steps),
+        setup[2],
+        carray(integers_at(setup[3]), (setup[13], 2)),
+        carray(integers_at(setup[4]), (states, LINKS + 2 * states)),
+        carray(integers_at(setup[5]), setup[10] + 1),
+    )
+    plain = carray(floats_at(setup[6]), (states + 1, states, LANES))
+    wide = carray(floats_at(setup[7]), (states + 1, states, 2, LANES))
+    gains = carray(floats_at(setup[8]), (setup[9], setup[10]))
+    first = Seats(carray(first_at, (1, first_columns)), first_column, first_alone > 0)
+    second = Seats(carray(second_at, (1, second_columns)), second_column, second_alone > 0)
+
+    clear_shares(results, gains)
+    for seating in range(seatings):
+        leader, follower = (second, first) if seating else (first, second)
+        pivots = _solve(plain, chain, leader, follower)
+        # Lane by lane, so that a pair's rates never depend on the pairs beside it.
+        pivots = where(pivots < 2, pivots, 0.0)  # a subnormal pivot makes the later ones infinite
+        safe = pivots > _SAFE_PIVOTS
+        _add_shares(plain, chain.ends, safe, results, seating == 1)
+        if count_true(safe) < LANES:
+            _solve(wide, chain, leader, follower)
+            _add_shares(wide, chain.ends, where(safe, 0.0, 1.0) > 0, results, seating == 1)
+    pay(results, gains, seatings, first, second)
 
 
 @inlined
-def _solve(
-    cells: Floats, plan: Integers, blanks: Integers, continuation: float, first: Seats, second: Seats
-) -> tuple[Rates, Lanes]:
-    for blank in range(len(blanks)):
-        put(cells, blanks[blank, 0], blanks[blank, 1], _number(cells, 0.0))
-    _fill_transitions(cells, continuation, first, second)
-    pivots = _eliminate(cells, plan)
-    return _long_run_rates(cells, plan), pivots
+def _solve(cells: Floats, chain: HistoryChain, first: Seats, second: Seats) -> Lanes:
+    """Leave the states' long-run weights in the last row. Return the pivots' product."""
+    for blank in range(len(chain.blanks)):
+        put(cells, chain.blanks[blank, 0], chain.blanks[blank, 1], _number(cells, 0.0))
+    for step in range(chain.fresh):
+        put(cells, chain.steps[step, 0], chain.steps[step, 1], _chance(cells, chain, step, first, second))
+    for step in range(chain.fresh, len(chain.steps)):
+        source, target = chain.steps[unsigned(step), 0], chain.steps[unsigned(step), 1]
+        put(cells, source, target, fetch(cells, source, target) + _chance(cells, chain, step, first, second))
+    pivots = _eliminate(cells, chain.plan)
+    _substitute(cells, chain.plan)
+    return pivots
 
 
 @inlined
 def _linked(plan: Integers, step: int, place: int) -> Any:
-    return unsigned(plan[step, unsigned(_LINKS + place)])
+    return unsigned(plan[step, unsigned(LINKS + place)])
 
 
 @inlined
@@ -141,25 +106,10 @@ def _number(cells: Floats, value: float) -> Any:
 
 
 @inlined
-def _fill_transitions(cells: Floats, continuation: float, first: Seats, second: Seats) -> None:
-    states = cells.shape[1]
-    for state in range(states):
-        mirrored = (state & 0b010101) << 1 | (state >> 1) & 0b010101  # the same history, from the other side
-        own, other = chances(first, state), chances(second, mirrored)
-        for outcome in range(4):
-            put(cells, state, outcome * (states >> 2) + (state >> 2), _chance(cells, outcome, continuation, own, other))
-    # A discounted average is the long run of a chain that starts again, with the opening
-    # moves after a history of mutual cooperation, each time that the game ends.
-    for outcome in range(4 if continuation < 1 else 0):
-        again = _chance(cells, outcome, 1 - continuation, chances(first, states), chances(second, states))
-        for state in range(states):
-            put(cells, state, outcome * (states >> 2), fetch(cells, state, outcome * (states >> 2)) + again)
-
-
-@inlined
-def _chance(cells: Floats, outcome: int, weight: float, own: Any, other: Any) -> Any:
-    own_move, other_move = own[outcome >> 1], other[outcome & 1]
-    return _number(cells, weight) * like(cells, own_move, ERROR_EXPONENT) * like(cells, other_move, ERROR_EXPONENT)
+def _chance(cells: Floats, chain: HistoryChain, step: int, first: Seats, second: Seats) -> Any:
+    row = unsigned(step)
+    own, other = read(first, unsigned(chain.steps[row, 2])), read(second, unsigned(chain.steps[row, 3]))
+    return _number(cells, chain.weights[row]) * like(cells, own, ERROR_EXPONENT) * like(cells, other, ERROR_EXPONENT)
 
 
 @inlined
@@ -167,8 +117,8 @@ def _eliminate(cells: Floats, plan: Integers) -> Lanes:
     """Remove all states but the last of the plan, passing each one's traffic on. Return the pivots' product."""
     pivots = splat(1.0)
     for step in range(len(plan) - 1):
-        state, sources = plan[step, _STATE], plan[step, _SOURCES]
-        end = sources + plan[step, _TARGETS]
+        state, sources = plan[step, STATE], plan[step, SOURCES]
+        end = sources + plan[step, TARGETS]
         leaving = fetch(cells, state, _linked(plan, step, sources))
         for place in range(sources + 1, end):
             leaving = leaving + fetch(cells, state, _linked(plan, step, place))
@@ -185,26 +135,29 @@ def _eliminate(cells: Floats, plan: Integers) -> Lanes:
 
 
 @inlined
-def _long_run_rates(cells: Floats, plan: Integers) -> Rates:
+def _substitute(cells: Floats, plan: Integers) -> None:
     weights = len(plan)  # the last row
-    put(cells, weights, plan[-1, _STATE], _number(cells, 1.0))
+    put(cells, weights, plan[-1, STATE], _number(cells, 1.0))
     for step in range(len(plan) - 2, -1, -1):
-        state, weight = plan[step, _STATE], _number(cells, 0.0)
-        for place in range(plan[step, _SOURCES]):
+        state, weight = plan[step, STATE], _number(cells, 0.0)
+        for place in range(plan[step, SOURCES]):
             source = _linked(plan, step, place)
             weight = weight + fetch(cells, weights, source) * fetch(cells, source, state)
         put(cells, weights, state, tidied(weight))
-    cc, cd, dc, dd = _outcome(cells, 0), _outcome(cells, 1), _outcome(cells, 2), _outcome(cells, 3)
-    everything = (cc + cd) + (dc + dd)
-    return Rates(narrow((cc + cd) / everything), narrow((cc + dc) / everything), narrow(cc / everything))
 
 
 @inlined
-def _outcome(cells: Floats, outcome: int) -> Any:
-    """Return the weight of the histories whose newest round is `outcome`."""
-    states = cells.shape[1]
-    first = outcome * (states >> 2)
-    weight = fetch(cells, states, first)
-    for state in range(first + 1, first + (states >> 2)):
-        weight = weight + fetch(cells, states, state)
+def _add_shares(cells: Floats, ends: Integers, wanted: Mask, results: Floats, swapped: bool) -> None:
+    everything = _weight_of(cells, 0, ends[-1])
+    for result in range(len(ends) - 1):
+        share = narrow(_weight_of(cells, ends[result], ends[result + 1]) / everything)
+        place = row_of_share(result, swapped), 0
+        store(results, place, load(results, place) + where(wanted, share, 0.0))
+
+
+@inlined
+def _weight_of(cells: Floats, first: int, last: int) -> Any:
+    weight = _number(cells, 0.0)
+    for state in range(first, last):
+        weight = weight + fetch(cells, cells.shape[1], state)
     return weight

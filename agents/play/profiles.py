@@ -2,20 +2,18 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...support.arrays import Floats
 from ...support.compiled.jit import inlined
 from ...support.compiled.lanes import Lanes, load, splat
 
-# The first rows serve phenotypic noise: its chance, and the `Rates` of the genotype against a random strategy.
-NOISE, OWN_WITH_RANDOM, OTHER_WITH_RANDOM, MUTUAL_WITH_RANDOM = range(4)
-# What its complexity costs.
-CHARGE = 4
+# The first rows: the player's role, what its complexity costs, and its chance of phenotypic noise.
+ROLE, CHARGE, NOISE = range(3)
+# Against a random strategy: the genotype's cooperation and payoff, and then those of the random one.
+OWN_WITH_RANDOM, OTHER_WITH_RANDOM = 3, 5
 # Then each entry of the table has two rows, with errors applied: the chances to cooperate and to defect.
 # Both are kept, because 1 − p would lose the digits that matter when errors are rare.
-FIRST_ENTRY = 5
-# An automaton's transitions come last.
+FIRST_ENTRY = 7
+# The row's other played columns, such as an automaton's transitions, come last.
 
 #: With wide numbers the limit of rare errors is simply an error rate of 2**-1e9: terms of a higher
 #: order in it vanish beside those of a lower order, whatever their coefficients.
@@ -36,6 +34,13 @@ class Rates(NamedTuple):
     first: Lanes
     second: Lanes
     mutual: Lanes
+
+
+class Outcome(NamedTuple):
+    """How eight games go for the players on one side."""
+
+    cooperation: Lanes
+    payoff: Lanes
 
 
 @inlined
@@ -59,9 +64,3 @@ def read(seats: Seats, row: int) -> Lanes:
 def chances(seats: Seats, entry: int) -> tuple[Lanes, Lanes]:
     """Return the chances to cooperate and to defect at one entry of the table."""
     return read(seats, FIRST_ENTRY + 2 * entry), read(seats, FIRST_ENTRY + 2 * entry + 1)
-
-
-@inlined
-def by_address(seats: Seats) -> tuple[int, int, int, int]:
-    """Return `seats` as plain numbers, for a solver that is compiled on its own."""
-    return seats.profiles.ctypes.data, seats.profiles.shape[1], np.int64(seats.column), np.int64(seats.alone)  # pyright: ignore[reportReturnType]

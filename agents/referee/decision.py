@@ -6,106 +6,152 @@ taken as a discounted game that outlasts every other time scale, in decimals wit
 
 import decimal
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
-from ..strategies.automata import StatefulStrategy, machine_of
-from ..strategies.strategy import Strategy, lifted_table, memory_of
+from ..games.interaction import Interaction
+from ..games.rounds import NOTHING, mirrored, reachable
 
 #: The game lasts 10 to this power times as long as anything else in it takes.
 _MARGIN = 20
 _MOST_DIGITS = 1500
 
-#: For each history or state, and last for round one, the chance to cooperate.
-Plan = list[Decimal]
+
+class Situation(NamedTuple):
+    """All that matters to a reply when it moves."""
+
+    state: int
+    #: Under alternating turns, the move that the opponent has made in that state.
+    last_move: int | None
+    environment: int
 
 
-class Opponent:
-    """A strategy as others meet it. `error_rate` None means no errors at all, and 0 their rare limit.
+class Opponent(NamedTuple):
+    """A strategy as an automaton that starts in state 0. A reply can follow its state from the moves."""
 
-    A reply can follow an automaton's state from the moves, so it decides by that state. Against a table it decides by
-    the history, of which there are `states`.
-    """
+    #: The chance to cooperate, by environment and state.
+    chances: list[list[float]]
+    opening: float
+    #: The next state, by state and outcome.
+    transitions: list[list[int]]
+    #: Under errors, any state that can follow another does so within this many rounds.
+    longest_way: int
 
-    def __init__(self, strategy: Strategy, states: int, error_rate: float | None, continuation: float) -> None:
-        self._states, self._continuation = states, continuation
-        if isinstance(strategy, StatefulStrategy):
-            cooperates, transitions, _ = machine_of(strategy)
-            plan = self._plan = [Decimal(chance) for chance in (*cooperates, cooperates[0])]
-            #: The next state after each outcome, with the reply's move first.
-            self.sequels = [(cc, dc, cd, dd) for cc, cd, dc, dd in transitions]
-            longest_way = states
-        else:
-            plan = self.plan_of(strategy)
-            swapped = [(state & 0b010101) << 1 | (state >> 1) & 0b010101 for state in range(states)]
-            self._plan = [plan[state] for state in (*swapped, states)]  # by the history as the other player sees it
-            self.sequels = [[outcome * (states >> 2) + (state >> 2) for outcome in range(4)] for state in range(states)]
-            longest_way = memory_of(states)
-        # No wait is longer than the one for the rarest move of every history in a row, by both players.
-        rarest = sorted(float(min(chance, 1 - chance)) or 1 for chance in plan)
-        digits = min(_MARGIN + math.ceil(-2 * sum(map(math.log10, rarest))), _MOST_DIGITS)
-        self._error = Decimal(10) ** -digits if error_rate == 0 else Decimal(error_rate or 0)
-        if self._error:  # then whatever can follow a state does so within a few rounds
-            digits = min(_MARGIN - 2 * longest_way * self._error.adjusted(), 4 * _MOST_DIGITS)
-        self._ending = Decimal(10) ** -digits if continuation == 1 else Decimal(1 - continuation)
-        self._context = decimal.Context(prec=2 * (digits + _MARGIN))
+    def situation(self, state: int, last_move: int | None, environment: int) -> Situation:
+        # Once the opponent has moved, states that lead on in the same way are alike.
+        alike = state if last_move is None else self.transitions.index(self.transitions[state])
+        return Situation(alike, last_move, environment)
 
-    def plan_of(self, strategy: Strategy) -> Plan:
-        table = lifted_table(strategy, self._states).tolist()
-        return [*map(Decimal, table), Decimal(float(strategy.opening) if self._continuation < 1 else table[0])]
 
-    def outcomes(self, strategy: Strategy) -> list[float]:
-        """Return the shares of CC, CD, DC and DD when a table, whose move is written first, plays this table."""
+#: The move in each situation, 0 for C. None stands for round one.
+Plan = dict[Situation | None, int]
+#: The opponent's state and the phase, or None for round one.
+_State = tuple[int, int] | None
+
+
+class _Branch(NamedTuple):
+    situation: Situation | None
+    move: int
+    #: Given the reply's move.
+    chance: Decimal
+    #: With the reply's move first.
+    result: int
+    target: _State
+
+
+class DecisionProblem:
+    """A reply's choices in one seat: the first, or if it `follows`, the second."""
+
+    def __init__(self, opponent: Opponent, interaction: Interaction, follows: bool) -> None:
+        self._opponent, self._rounds, self._follows = opponent, interaction.rounds, follows
+        self._error, self._ending, self._context = _time_scales(opponent, interaction)
         with decimal.localcontext(self._context):
-            shares = self._values(self.plan_of(strategy), np.eye(4, dtype=int).astype(object))[-1]
-        return [round(float(share), _MARGIN - 3) for share in shares]
+            states = reachable([None], lambda state: (branch.target for branch in self._branches_from(state)))
+            self._branches = {state: list(self._branches_from(state)) for state in states}
 
-    def best_reply(self, rewards: Sequence[float]) -> tuple[list[float], float]:
-        """Return a pure plan that earns the most of `rewards` for CC, CD, DC and DD, and what it earns.
+    def best_reply(self, rewards: Sequence[float]) -> tuple[Plan, float]:
+        """Return a pure plan that earns the most of the `rewards` for each result, and what it earns.
 
         This is Howard's policy iteration. It starts from always cooperating, and defects only where that gains.
         """
         with decimal.localcontext(self._context):
-            exact = np.array([[Decimal(reward)] for reward in rewards])
-            negligible = self._ending * Decimal(10) ** -_MARGIN * Decimal(max(map(abs, rewards)))
-            plan, improved = [], [Decimal(1)] * (self._states + 1)
-            values = exact
-            while improved != plan:
-                plan, values = improved, self._values(improved, exact)
-                gains = [self._gain_from_switch(state, move, exact, values) for state, move in enumerate(plan)]
-                improved = [1 - move if gain > negligible else move for move, gain in zip(plan, gains, strict=True)]
-        return [float(move) for move in plan], float(values[-1, 0])
+            earnings = [self._ending * Decimal(reward) for reward in rewards]
+            negligible = Decimal(10) ** -_MARGIN * max(map(abs, earnings))
+            plan: Plan = defaultdict(int)
+            while True:
+                values = self._values(plan, earnings)
+                gains = self._gains_from_switching(plan, earnings, values)
+                if not (switches := {where: 1 - plan[where] for where, gain in gains if gain > negligible}):
+                    return plan, float(values[None])
+                plan |= switches
 
-    def _round(self, state: int, chance: Decimal) -> list[tuple[Decimal, int]]:
-        """Return the chance of each outcome, and the state that it leads to."""
-        own, other = (p + self._error * (1 - 2 * p) for p in (chance, self._plan[state]))
-        chances = own * other, own * (1 - other), (1 - own) * other, (1 - own) * (1 - other)
-        return list(zip(chances, self.sequels[state % self._states], strict=True))  # round one is played in state 0
+    def _branches_from(self, state: _State) -> Iterator[_Branch]:
+        opponent, (before, phase) = self._opponent, state or (0, 0)
+        for step in self._rounds.phases[phase]:
+            own, other = (step.second, step.first) if self._follows else (step.first, step.second)
+            moving = before if other.before == NOTHING else opponent.transitions[before][other.before]
+            after = moving if other.after == NOTHING else opponent.transitions[moving][other.after]
+            # A follower has just seen the opponent's move. A leader knows its last one, which it is about to take in.
+            last_move = other.move if own.before != NOTHING else None if other.before == NOTHING else other.before >> 1
+            situation = state and opponent.situation(before, last_move, step.environment)
+            cooperates = Decimal(opponent.chances[step.environment][moving] if state else opponent.opening)
+            chance = Decimal(step.chance) * self._played(1 - cooperates if other.move else cooperates)
+            result = mirrored(step.result) if self._follows else step.result
+            yield _Branch(situation, own.move, chance, result, (after, step.next_phase))
 
-    def _gain_from_switch(self, state: int, move: Decimal, rewards: np.ndarray, values: np.ndarray) -> Decimal:
-        switched = sum(
-            chance * (self._ending * rewards[outcome, 0] + (1 - self._ending) * values[target, 0])
-            for outcome, (chance, target) in enumerate(self._round(state, 1 - move))
-        )
-        return switched - values[state, 0]
+    def _played(self, chance: Decimal) -> Decimal:
+        return chance + self._error * (1 - 2 * chance)
 
-    def _values(self, plan: Plan, rewards: np.ndarray) -> np.ndarray:
-        """Solve V = (1 − δ)·reward + δ·P·V, for each column of `rewards`."""
-        size = len(plan)
-        system = np.full((size, size + rewards.shape[1]), Decimal(0))
-        for state, chance_to_cooperate in enumerate(plan):
-            system[state, state] = Decimal(1)
-            for outcome, (chance, target) in enumerate(self._round(state, chance_to_cooperate)):
-                system[state, target] -= (1 - self._ending) * chance
-                system[state, size:] += self._ending * chance * rewards[outcome]
+    def _gains_from_switching(
+        self, plan: Plan, earnings: list[Decimal], values: dict[_State, Decimal]
+    ) -> list[tuple[Situation | None, Decimal]]:
+        gains, weights = defaultdict(Decimal), defaultdict(Decimal)
+        for situation, move, chance, result, target in (one for some in self._branches.values() for one in some):
+            worth = chance * (earnings[result] + (1 - self._ending) * values[target])
+            gains[situation] += -worth if move == plan[situation] else worth
+            weights[situation] += chance / 2
+        return [(where, gains[where] * (1 - 2 * self._error) / weight) for where, weight in weights.items() if weight]
+
+    def _values(self, plan: Plan, earnings: list[Decimal]) -> dict[_State, Decimal]:
+        """Solve V = (1 − δ)·reward + δ·P·V."""
+        rows, size = {state: row for row, state in enumerate(self._branches)}, len(self._branches)
+        system = np.full((size, size + 1), Decimal(0))
+        for row, branches in enumerate(self._branches.values()):
+            chances = [one.chance * self._played(Decimal(one.move == plan[one.situation])) for one in branches]
+            # An environment's chances are floats, whose rounding would otherwise end the game early.
+            system[row, row] = sum(chances)
+            for chance, branch in zip(chances, branches, strict=True):
+                system[row, rows[branch.target]] -= (1 - self._ending) * chance
+                system[row, size] += chance * earnings[branch.result]
         for pivot in range(size - 1, -1, -1):  # the diagonal dominates, so no rows need swapping
             columns = np.flatnonzero(system[pivot])
             system[pivot, columns] /= system[pivot, pivot]
             for row in np.flatnonzero(system[:pivot, pivot]):
                 system[row, columns] -= system[row, pivot] * system[pivot, columns]
-        values = system[:, size:]
-        for state in range(1, size):
-            values[state] -= system[state, :state] @ values[:state]
-        return values
+        values = system[:, size]
+        for row in range(1, size):
+            values[row] -= system[row, :row] @ values[:row]
+        return dict(zip(rows, values, strict=True))
+
+
+def _time_scales(opponent: Opponent, interaction: Interaction) -> tuple[Decimal, Decimal, decimal.Context]:
+    """Return the chances of an error and of the game's end, and arithmetic that is precise enough for them."""
+
+    def digits_of(chances: Sequence[float]) -> int:
+        return math.ceil(-2 * sum(math.log10(min(chance, 1 - chance) or 1) for chance in chances))
+
+    # No wait is longer than the one for the rarest move of every state in a row, and for each change of environment.
+    changes = digits_of([*{step.chance for phase in interaction.rounds.phases for step in phase}])
+    changes *= opponent.longest_way + interaction.environments
+    moves = digits_of([opponent.opening, *(chance for table in opponent.chances for chance in table)])
+    digits = min(_MARGIN + moves + changes, _MOST_DIGITS)
+    error = Decimal(10) ** -digits if interaction.error_rate == 0 else Decimal(interaction.error_rate or 0)
+    if error:
+        rounds = opponent.longest_way * interaction.environments + interaction.environments - 1
+        digits = min(_MARGIN - 2 * rounds * error.adjusted() + changes, 4 * _MOST_DIGITS)
+    ending = Decimal(1 - interaction.continuation) if interaction.game_ends else Decimal(10) ** -digits
+    return error, ending, decimal.Context(prec=2 * (digits + _MARGIN))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 from scipy.special import softmax
 
+from ...agents.games.interaction import AnyGame
 from ...agents.notation.parsing import parse_strategy
 from ...agents.spaces.space import FiniteSpace
 from ...support.arrays import Floats
@@ -32,6 +33,7 @@ class Flow:
     """The equation of motion. Time is in generations, and the last axis of `shares` runs over the strategies."""
 
     space: FiniteSpace
+    game: AnyGame
     payoffs: Floats
     mutation_rate: float
     #: β under imitation. None stands for the replicator equation.
@@ -56,7 +58,9 @@ def flow_of(dynamics: str, given: Mapping[str, Any]) -> Flow:
     _check_has_flow(setting, imitation)
     space = finite_set(setting)
     _, payoffs = pair_values(space.strategies, setting)
-    return Flow(space, payoffs, setting.mutation_rate, setting.selection_strength if imitation else None)
+    return Flow(
+        space, setting.played_game, payoffs, setting.mutation_rate, setting.selection_strength if imitation else None
+    )
 
 
 def trajectory(
@@ -68,7 +72,7 @@ def trajectory(
     "imitation" is the limit of the Moran rule; the other `dynamics` is "replicator".
     """
     flow = flow_of(dynamics, parameters)
-    shares = _read_shares(start, flow.space)
+    shares = _read_shares(start, flow)
     moments = [read_number("Each of the times", time, 0) for time in np.ravel(np.asarray(times, object))]
     moments, places = np.unique(moments, return_inverse=True)
     if not moments.any():
@@ -107,7 +111,7 @@ def _solve(slope: Any, start: Floats, times: Floats, floor: float) -> Floats:
 
 def is_too_steep(setting: Parameters) -> bool:
     """Return whether selection is so strong that the flow of imitation can't be followed."""
-    return setting.selection_strength * float(np.ptp(setting.played_game.payoffs)) > _STEEPEST
+    return setting.selection_strength * setting.interaction.spread > _STEEPEST
 
 
 def _check_has_flow(setting: Parameters, imitation: bool) -> None:
@@ -120,15 +124,16 @@ def _check_has_flow(setting: Parameters, imitation: bool) -> None:
     if imitation and is_too_steep(setting):
         raise InputValueError(
             f"With selection_strength = {setting.selection_strength:g} the flow jumps wherever two payoffs cross, "
-            f"and can't be followed. Use at most {_STEEPEST / np.ptp(setting.played_game.payoffs):.2g}."
+            f"and can't be followed. Use at most {_STEEPEST / setting.interaction.spread:.2g}."
         )
 
 
-def _read_shares(start: Any, space: FiniteSpace) -> Floats:
+def _read_shares(start: Any, flow: Flow) -> Floats:
+    space = flow.space
     if hasattr(start, "items"):  # a dict, or a Series by name
         named, start = start, [0.0] * len(space.strategies)
         for name, share in named.items():
-            if (strategy := parse_strategy(name)) not in space.strategies:
+            if (strategy := parse_strategy(name, game=flow.game)) not in space.strategies:
                 raise InputValueError(f"The start holds {strategy}, which is not in the strategy_space {space}.")
             start[space.strategies.index(strategy)] += read_number(f"The share of {strategy}", share, 0)
     if np.shape(start) != (len(space.strategies),):

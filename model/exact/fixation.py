@@ -3,8 +3,7 @@
 from typing import Any
 
 from ...agents.games.game import read_benefit, read_cost
-from ...agents.notation.parsing import parse_strategy
-from ...agents.referee.resistance import Siege
+from ...agents.referee.resistance import Invasion
 from ...agents.strategies.strategy import Strategy
 from ..process.selection import fixation_barrier
 from .limits import check_uniform_mutants
@@ -15,14 +14,14 @@ from .setting import FIXATION, MUTANTS, PLAY, read_setting
 def log_fixation_probability(mutant: Strategy | str, resident: Strategy | str, **parameters: Any) -> float:
     """Return the natural logarithm of the chance that one `mutant` takes over, under the Moran rule."""
     setting = read_setting("The fixation probability", parameters, FIXATION)
-    _, ((mm, mr), (rm, rr)) = pair_values([parse_strategy(mutant), parse_strategy(resident)], setting)
+    _, ((mm, mr), (rm, rr)) = pair_values([setting.read_strategy(mutant), setting.read_strategy(resident)], setting)
     return float(setting.selection.log_fixation(mm, mr, rm, rr, setting.population_size)) + 0.0
 
 
 def fixation_exponent(mutant: Strategy | str, resident: Strategy | str, **parameters: Any) -> float:
     """Return the limit of −ln ρ / (βN) as N grows: the paper's lemma on fixation. It is 0 if ρ is about 1/N or more."""
     setting = read_setting("The fixation exponent", parameters, (*PLAY, "update_rule"))
-    _, ((mm, mr), (rm, rr)) = pair_values([parse_strategy(mutant), parse_strategy(resident)], setting)
+    _, ((mm, mr), (rm, rr)) = pair_values([setting.read_strategy(mutant), setting.read_strategy(resident)], setting)
     return float(fixation_barrier(rr - mr, rm - mm))
 
 
@@ -33,17 +32,10 @@ def mutants_resisted(resident: Strategy | str, **parameters: Any) -> float:
     """
     setting = read_setting("The number of mutants resisted", parameters, (*FIXATION, *MUTANTS))
     check_uniform_mutants(setting)
-    siege = Siege(
-        parse_strategy(resident),
-        setting.played_game,
-        setting.error_rate,
-        setting.continuation,
-        setting.population_size,
-        setting.selection_strength,
-        setting.phenotypic_noise,
-        setting.complexity_cost,
+    invasion = Invasion(
+        setting.read_strategy(resident), setting.interaction, setting.population_size, setting.selection_strength
     )
-    return siege.mutants_resisted(setting.space)
+    return invasion.mutants_resisted(setting.space)
 
 
 def generosity_threshold(cost: float = 0.5, benefit: float = 1.0) -> float:

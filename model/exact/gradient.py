@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...agents.notation.parsing import parse_strategy
 from ...agents.strategies.automata import Automaton, StatefulStrategy, machine_of
+from ...agents.strategies.informed import Informed
 from ...agents.strategies.kinds import BUILT_IN_KINDS, KIND_BY_LENGTH, Reactive, Tabular
 from ...agents.strategies.strategy import Strategy, table_of
 from ...support.arrays import Floats
@@ -44,8 +44,7 @@ def selection_gradient(strategy: Strategy | str, **parameters: Any) -> Floats:
     The population is infinite, and a table's opening stays as it is. At 0 and 1 the slope is taken from inside.
     """
     setting = read_setting("The selection gradient", parameters, _DEPENDS_ON).replace(complexity_cost=0)
-    resident, game = _entries_of(parse_strategy(strategy)), setting.played_game
-    scale, slopes = max(game.payoffs) - min(game.payoffs), []
+    resident, scale, slopes = _entries_of(setting.read_strategy(strategy)), setting.interaction.spread, []
     for entry in range(len(resident.chances)):
         estimates = _slopes(resident, entry, _STEPS, setting)[0]
         # Long steps miss the bend, and short ones drown in rounding. The best agree with their neighbours.
@@ -91,6 +90,15 @@ def _slopes(resident: _Entries, entry: int, steps: Floats, setting: Parameters) 
 
 def _entries_of(strategy: Strategy) -> _Entries:
     """A user's class has the entries of its table, or one for each state that it can reach."""
+    if isinstance(strategy, Informed):
+        parts = list(map(_entries_of, strategy.tables))
+        ends = np.cumsum([len(part.chances) for part in parts])[:-1]
+        return _Entries(
+            [chance for part in parts for chance in part.chances],
+            lambda chances: Informed(
+                *(part.build(own.tolist()) for part, own in zip(parts, np.split(np.array(chances), ends), strict=True))
+            ),
+        )
     if isinstance(strategy, Automaton):
         return _Entries(strategy.cooperates, lambda chances: Automaton(chances, strategy.transitions, strategy.start))
     if isinstance(strategy, StatefulStrategy):

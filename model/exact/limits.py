@@ -2,8 +2,8 @@
 
 import math
 
-from ...agents.notation.space_parsing import space_text
-from ...agents.spaces.space import MAX_FINITE_SET, AutomatonSpace, Cube, FiniteSpace
+from ...agents.notation.single_space import space_text
+from ...agents.spaces.space import MAX_FINITE_SET, FiniteSpace
 from ...agents.strategies.checks import trait_of
 from ...support.errors import InputValueError
 from ..parameters import Parameters
@@ -18,8 +18,8 @@ _LARGEST_LOGARITHM = 1e290
 def check_solvable(parameters: Parameters) -> FiniteSpace:
     """Return the finite set that `stationary` would solve, or raise the reason why it can't."""
     theory, space = theory_of(parameters), parameters.space
-    if isinstance(space, Cube | AutomatonSpace) and space.pure:
-        raise _too_large(parameters, theory.chain, space.pure_count(parameters.game_ends))
+    if not (space.is_finite or space.is_mixed) and space.size < math.inf:
+        raise _too_large(parameters, theory.chain, int(space.size))
     space = finite_set(parameters)
     check_plain_mutation(parameters)
     if parameters.mutants_per_generation == 0:
@@ -66,11 +66,6 @@ def check_plain_mutation(parameters: Parameters) -> None:
     """Refuse a finite set in which a mutant, or the chance of one, depends on its parent."""
     check_uniform_mutants(parameters)
     space = finite_set(parameters)
-    if type(space).sample is not FiniteSpace.sample:
-        raise InputValueError(
-            f"Exact results draw mutants by the set's weights, but {type(space).__name__} has a `sample` of its own. "
-            "Give weights instead, or use simulate (`reciprocity run`)."
-        )
     for strategy in space.strategies:
         if trait_of(strategy, "mutability") != 1:
             raise InputValueError(
@@ -80,8 +75,8 @@ def check_plain_mutation(parameters: Parameters) -> None:
 
 
 def _check_size(parameters: Parameters, chain: PopulationChain, strategies: int) -> None:
-    size, beta, payoffs = parameters.population_size, parameters.selection_strength, parameters.played_game.payoffs
-    largest = beta * size * (max(payoffs) - min(payoffs))
+    size, beta = parameters.population_size, parameters.selection_strength
+    largest = beta * size * parameters.interaction.spread
     if parameters.rule.mutants_are_rare and beta < math.inf and largest > _LARGEST_LOGARITHM:
         raise InputValueError(
             f"selection_strength = {beta:g} is so large that even logarithms overflow. Use less, or inf."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...agents.play.matches import round_robin
+from ...agents.play.matches import all_pairs
 from ...agents.spaces.space import FiniteSpace
 from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
@@ -21,7 +21,7 @@ def payoff_matrix(**parameters: Any) -> pd.DataFrame:
     setting = read_setting("The payoff matrix", parameters, (*PLAY, "strategy_space"))
     space = finite_set(setting)
     _, payoffs = pair_values(space.strategies, setting)
-    return _labelled(payoffs + setting.played_game.P, space, rows="player", columns="opponent")
+    return _labelled(payoffs + setting.interaction.base_payoff, space, rows="player", columns="opponent")
 
 
 def invasion_matrix(**parameters: Any) -> pd.DataFrame:
@@ -36,13 +36,11 @@ def invasion_matrix(**parameters: Any) -> pd.DataFrame:
 
 
 def pair_values(strategies: Sequence[Strategy], parameters: Parameters) -> tuple[Floats, Floats]:
-    """Return the cooperation, and the payoff less that of mutual defection, of each strategy against each.
+    """Return the cooperation, and the payoff less the base payoff, of each strategy against each.
 
     Each payoff is net of its earner's complexity cost.
     """
-    noise = np.full(len(strategies), parameters.phenotypic_noise)
-    conditions = parameters.error_rate, parameters.continuation, noise, parameters.complexity_cost
-    return round_robin(strategies, parameters.played_game, *conditions)
+    return all_pairs(strategies, parameters.interaction)
 
 
 def _labelled(values: Floats, space: FiniteSpace, rows: str, columns: str) -> pd.DataFrame:

@@ -9,7 +9,10 @@ from ..process.rules import RareMutation, UpdateRule
 from .theories import check_well_mixed, theory_of
 
 #: The parameters that decide what a pair earns, that decide a mutant's fate, and that decide which mutants come.
-PLAY = ("cost", "benefit", "game", "error_rate", "continuation", "phenotypic_noise", "complexity_cost")
+PLAY = (
+    *("cost", "benefit", "game", "turns", "continuation"),
+    *("error_rate", "perception_error", "phenotypic_noise", "complexity_cost"),
+)
 FIXATION = (*PLAY, "update_rule", "population_size", "selection_strength")
 MUTANTS = ("strategy_space", "mutants")
 

@@ -33,7 +33,7 @@ def stationary(**parameters: Any) -> Stationary:
         log_frequencies = np.asarray(logsumexp(log_distribution[:, None] + np.log(counts / size), axis=0))
     return Stationary(
         cooperation=min(max(long_run_mean(cooperation), 0.0), 1.0),
-        mean_payoff=long_run_mean(payoffs) + setting.played_game.P,
+        mean_payoff=long_run_mean(payoffs) + setting.interaction.base_payoff,
         log_frequencies=np.minimum(log_frequencies, 0),
         compositions=states,
         log_distribution=log_distribution,

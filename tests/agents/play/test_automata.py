@@ -26,7 +26,8 @@ from reciprocity.agents import (
     cooperation_rates,
     payoffs,
 )
-from reciprocity.agents.play.matches import round_robin
+from reciprocity.agents.games.interaction import Interaction
+from reciprocity.agents.play.matches import all_pairs
 from reciprocity.agents.strategies.automata import machine_of
 from reciprocity.agents.strategies.strategy import lifted_table
 
@@ -142,7 +143,8 @@ def test_each_player_pays_for_its_own_complexity():
         ([WSLS, CAPRI, ALLC], [1, 3, 0]),
         ([CTFT, GRIM, Grudge(5), CAPRI], [2, 1, 5, 3]),
     ):
-        conditions = strategies, WITH_SYNERGY, 0.01, 1.0, np.zeros(len(strategies))
-        free, charged = round_robin(*conditions), round_robin(*conditions, complexity_cost=0.1)
+        free, charged = (
+            all_pairs(strategies, Interaction(WITH_SYNERGY, error_rate=0.01, complexity_cost=cost)) for cost in (0, 0.1)
+        )
         assert (free[0] == charged[0]).all()
         assert free[1] - charged[1] == pytest.approx(0.1 * np.outer(complexities, np.ones(len(strategies))))

@@ -18,9 +18,12 @@ from reciprocity.agents import (
     Reactive,
     Strategy,
     StrategySpace,
+    examine,
     payoffs,
 )
-from reciprocity.agents.referee.resistance import Siege
+from reciprocity.agents.games.interaction import Interaction
+from reciprocity.agents.referee.resistance import Invasion
+from reciprocity.agents.spaces.resolve import space_of
 from reciprocity.agents.spaces.space import NAMED_SPACES
 from reciprocity.model import exact
 
@@ -115,11 +118,11 @@ def test_mutants_resisted_among_memory_one_strategies_agrees_with_quadrature(res
 
 
 @pytest.mark.slow
-def test_a_users_space_is_integrated_too_and_says_when_it_is_rough():
+def test_a_users_space_is_integrated_too_and_refused_where_too_few_invade():
     mild = {"population_size": 10, "selection_strength": 1}
     built_in = exact.mutants_resisted(ALLD, **mild)
     assert exact.mutants_resisted(ALLD, strategy_space=Square(), **mild) == pytest.approx(built_in, rel=0.01)
-    with pytest.warns(UserWarning, match="rough"):
+    with pytest.raises(ValueError, match="too few can take over"):
         exact.mutants_resisted(ALLD, strategy_space=Square(), population_size=10, selection_strength=1e4, cost=0.9)
 
 
@@ -175,6 +178,15 @@ def test_a_table_written_as_an_automaton_gets_the_same_results():
 
 
 def test_a_space_of_automata_is_summed_in_full():
-    members = NAMED_SPACES["automata-2"].pure_strategies(False)
-    listed = Siege(CTFT, Game.donation(), 0.01, 1.0, 100, 10.0).mutants_resisted(NAMED_SPACES["automata-2"])
+    members = space_of("automata-2", Interaction())
+    invasion = Invasion(CTFT, Interaction(error_rate=0.01), 100, 10.0)
+    listed = invasion.mutants_resisted(NAMED_SPACES["automata-2"])
     assert listed == pytest.approx(exact.mutants_resisted(CTFT, strategy_space=members, error_rate=0.01))
+
+
+def test_a_sample_without_an_invader_gives_no_number():
+    with pytest.raises(ValueError, match="none can take over"):
+        exact.mutants_resisted(ALLD, selection_strength="inf")
+    report = examine(ALLD, selection_strength="inf")
+    assert report.as_dict()["mutants_resisted"] is None
+    assert "unknown. Of" in str(report)

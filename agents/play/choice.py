@@ -1,0 +1,40 @@
+"""The one place that chooses a solver: the general one, or the fastest path that gives the same answers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...support.arrays import aligned
+from ..games.interaction import Interaction
+from .general import general_solver
+from .histories import history_solver
+from .history_chain import history_chain
+from .lookup import lookup_solver
+from .memory_one import alternating_solver
+from .rows import RowFormat
+from .solver import RESULTS, Routine, Solver
+from .users_games import table_of_all_pairs
+
+
+def choose_solver(format: RowFormat, interaction: Interaction) -> tuple[Solver | None, Routine | None]:
+    """Return the solver, or None for the reactive closed form, and the routine that must be kept while it is used."""
+    gains = np.array(interaction.payoffs) - interaction.base_payoff
+    entries, tables, continuation = format.entries, format.environments, float(interaction.continuation)
+    closed_form = False
+    if format.listed:
+        routine = lookup_solver(table_of_all_pairs(interaction, format.listed), format.chances + format.played - 1)
+    elif format.automata:
+        # In a game that ends, errors that are rare enough never happen.
+        rare_errors = interaction.error_rate == 0 and not interaction.game_ends
+        routine = general_solver(interaction.rounds, gains, entries, tables, continuation, rare_errors)
+    elif entries == 2:
+        return None, None
+    else:
+        rounds = replace(interaction, perception_error=0.0).rounds  # `prepare` has put it into the tables
+        chain = history_chain(rounds, gains.shape[1], entries, tables, continuation)
+        routine = history_solver(chain, gains, rounds.seatings)
+        if entries == 4 and interaction.environments == 1:
+            closed_form = rounds.seatings == 1
+            routine = routine if closed_form or interaction.game_ends else alternating_solver(routine, gains)
+    layout = format.chances, format.played, closed_form, continuation
+    return Solver(routine.address, routine.setup, aligned(*RESULTS), *layout), routine
