@@ -16,11 +16,12 @@ from ...support.errors import InputValueError
 from ...support.text import name_key, read_number
 from .network_edges import Columns, Edges
 
-_NODE = "(node|vertex|player|person|agent|name|id)(id)?"
+_NODE = "(node|vertex|player|person|agent|actor|user|individual|name|id)(id)?"
 _FIRST = f"(source|from|src|ego|sender)(node)?(id)?|{_NODE}[1aui]|[iu]"
 _SECOND = f"(target|to|dst|dest|destination|alter|receiver)(node)?(id)?|{_NODE}[2bvj]|[jv]"
 _WEIGHT = "weights?"
-_LABEL = "|edgeid|index|key|label|type|t|time|timestamp|date"
+#: Headings of columns that hold neither nodes nor weights.
+_LABEL = "|unnamed:0|row|no|edge|edgeid|index|key|label|type|t|time|timestamp|date|datetime|day|year"
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d{1,2})?")
 #: What spreadsheets, R and pandas write where a value is missing or wrong.
 _MISSING = re.compile(r"NaN|nan|NA|N/A|n/a|NULL|null|#N/A|#[A-Z/0]+[!?]")
@@ -36,7 +37,7 @@ _UNCOUNT = "If it counts them, put # before it. If it is an edge, say so with so
 
 
 def read_table(text: str, columns: Columns) -> Edges:
-    konect = match[1] if (match := re.match(r"% (sym|asym|bip)\s", text)) else None
+    konect = match[1] if (match := re.match(r"% ?(sym|asym|bip)\s", text)) else None
     weight = re.compile(rf"'{re.escape(str(columns.weight or 'weight'))}': (?:np\.\w+\()?([^,)}}]+)")
     rows, dictionaries = re.subn(r"(?m)\{('.*)?\} *$", lambda found: "".join(weight.findall(found[0])), text)
     table = _cells(rows)

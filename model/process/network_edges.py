@@ -72,7 +72,8 @@ class Edges(NamedTuple):
         if matrix.shape[0] != matrix.shape[1] or np.iscomplexobj(matrix):
             raise InputValueError("An adjacency matrix must be a square of real numbers.")
         entries: Any = coo_array(matrix)
-        return cls(nodes, *np.array(entries.coords, np.int64), entries.data.astype(float)).mutual()
+        first, second = np.array(entries.coords, np.int64)
+        return cls(nodes, first, second, entries.data.astype(float)).mutual()
 
     def mutual(self) -> "Edges":
         """Return these directed edges, if each has one that leads back."""
@@ -110,6 +111,6 @@ class Edges(NamedTuple):
         return Edges([self.nodes[place] for place in linked.tolist()], first, second, self.weights[kept])
 
     def _refuse(self, wrong: Any, fault: str, remedy: str = _REWEIGH) -> None:
-        for edge in np.flatnonzero(wrong)[:1]:
-            first, second = self.nodes[self.first[edge]], self.nodes[self.second[edge]]
+        for edge in np.flatnonzero(wrong)[:1].tolist():
+            first, second = (self.nodes[int(ends[edge])] for ends in (self.first, self.second))
             raise InputValueError(f"The edge between {first!r} and {second!r} {fault}. {remedy}")

@@ -63,7 +63,7 @@ def _unpacked(file: Path) -> bytes:
 
 def _gml(data: bytes) -> Any:
     # Published files repeat edges and labels, and NetworkX would refuse either.
-    return networkx.parse_gml(re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", decode_text(data), count=1), label=None)
+    return networkx.parse_gml(re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", decode_text(data), count=1), label="id")
 
 
 def _gexf(data: bytes) -> Any:

@@ -7,18 +7,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import config, event
+from numba.core import event
 from numba.extending import intrinsic
 
-from ..errors import InputValueError
 from .cache import DiskCache
 from .inner import InnerCompiler, share_among_constants
-
-if vars(config)["DISABLE_JIT"]:
-    raise InputValueError(
-        "NUMBA_DISABLE_JIT is set, but reciprocity needs Numba's compiler: its games use vector instructions that "
-        "have no Python form. Unset it. Your own strategies and rules run as plain Python in any case."
-    )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,14 +36,14 @@ def outlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile `function` to be called from Python, and keep the result on disk."""
-    dispatcher = numba.njit(nogil=True, **_EVERYWHERE)(function)
+    dispatcher: Any = numba.njit(nogil=True, **_EVERYWHERE)(function)
     dispatcher._cache = DiskCache(function)
     return cast(Function, dispatcher)
 
 
 def address_of(function: Callable[..., None], signature: Any) -> int:
     """Compile `function` on its own, for `call_at`. Numba would optimise a direct callee again in every caller."""
-    dispatcher = numba.njit(**_BY_ADDRESS)(function)
+    dispatcher: Any = numba.njit(**_BY_ADDRESS)(function)
     dispatcher._cache = DiskCache(function)
     dispatcher.compile(signature)
     _KEPT_ALIVE.append(dispatcher)
