@@ -23,7 +23,8 @@ _NAME_BY_KEY = {name_key(name): name for name in NAMED_SPACES} | {"reactive1": "
 
 
 def read_single_space(value: Any, game: Any = None) -> SpaceValue:
-    match parse(value) if isinstance(value, str) else value:
+    value = parse(value) if isinstance(value, str) else value
+    match value:
         case Quoted(text):
             return read_single_space(text, game)
         case Call() as named:
@@ -38,8 +39,8 @@ def read_single_space(value: Any, game: Any = None) -> SpaceValue:
             return value()
         case type() if issubclass(value, Strategy):
             return _NAME_BY_KEY.get(name_key(value.__name__), value) if value in BUILT_IN_KINDS else value
-        case listed if isinstance(listed, Node | list | tuple | Mapping | Set) or hasattr(listed, "__array__"):
-            return _finite_set(listed, game)
+        case _ if isinstance(value, Node | list | tuple | Mapping | Set) or hasattr(value, "__array__"):
+            return _finite_set(value, game)
     raise InputTypeError(
         f"expected a name, a list of strategies, a StrategySpace or a Strategy class, not {brief(value)}."
     )

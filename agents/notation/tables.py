@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...support.calls import call, value_of
 from ...support.errors import InputError, InputValueError
 from ...support.grammar import Call, Group, Labelled, Node, Number, as_group, split_at_commas
 from ...support.text import brief
+from ..strategies.automata import refuse_axelrod_table
 from ..strategies.kinds import KIND_BY_LENGTH
 from ..strategies.orders import OUR_ORDER, read_order
 from ..strategies.strategy import Strategy, histories
@@ -96,11 +95,7 @@ def _as_letter(node: Call) -> str | None:
 
 
 def from_probabilities(*entries: Any, opening: Any = None, order: str = OUR_ORDER, **labelled: Any) -> Strategy:
-    if any(map(_is_axelrod_row, (entries, *entries))):
-        raise InputValueError(
-            "A strategy lists chances to cooperate, but this looks like a finite-state table of the Axelrod library. "
-            'Read that with Automaton.from_axelrod(rows, initial_state=1, initial_action="C").'
-        )
+    refuse_axelrod_table(entries)
     if labelled:
         if entries:
             raise InputValueError(f"Give a name to every probability or to none, not just to {brief([*labelled])}.")
@@ -116,13 +111,6 @@ def from_probabilities(*entries: Any, opening: Any = None, order: str = OUR_ORDE
             f"A strategy has 2 (reactive), 4 (memory-1), 16 (memory-2) or 64 probabilities, not {count}. {advice}"
         )
     return KIND_BY_LENGTH[count](*entries, opening=opening, order=order)
-
-
-def _is_axelrod_row(row: Any) -> bool:
-    """Axelrod lists (state, move, next state, move), or maps each (state, move) to the next two."""
-    return isinstance(row, tuple | list | np.ndarray) and np.iterable(row) and len(row) in (2, 4) and (
-        str(row[0]) not in ("C", "D") and str(row[-1]) in ("C", "D")
-    )  # fmt: skip
 
 
 def _key(label: Any) -> str:

@@ -154,9 +154,7 @@ def test_an_order_for_a_ready_made_table_is_refused():
 AXELROD_ROWS = [(1, "C", 1, "C"), (1, "D", 2, "D"), (2, "C", 1, "D"), (2, "D", 2, "D")]
 
 
-@pytest.mark.parametrize(
-    "table", [AXELROD_ROWS, AXELROD_ROWS[:2], str(AXELROD_ROWS), {row[:2]: row[2:] for row in AXELROD_ROWS}]
-)
+@pytest.mark.parametrize("table", [AXELROD_ROWS, AXELROD_ROWS[:2], str(AXELROD_ROWS), tuple(AXELROD_ROWS)])
 def test_a_finite_state_table_of_axelrod_points_to_its_reader(table):
     for read in parse_strategy, FiniteSpace:
         with pytest.raises(ValueError, match=r"Automaton\.from_axelrod"):
