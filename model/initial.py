@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from ..agents.notation.lists import Listing, listing
-from ..agents.notation.parsing import parse_strategy
 from ..agents.spaces.gene_pool import GenePool
 from ..agents.spaces.spellings import as_listed_in
 from ..agents.strategies.strategy import Strategy, is_built_in, sameness
@@ -105,15 +104,6 @@ def read_initial(value: InitialValue, parameters: Parameters) -> Initial:
     return initial
 
 
-def check_mixture(parameters: Parameters) -> None:
-    """Refuse players who differ, if the update rule needs them all alike."""
-    if parameters.rule.mutants_are_rare:
-        raise InputValueError(
-            "Under update_rule 'rare-mutation' all players hold one strategy and one phenotypic_noise. "
-            "Use 'moran' or 'synchronous' for a mixed population."
-        )
-
-
 def _read(value: Any, parameters: Parameters) -> Initial:
     if value is None or isinstance(value, Initial):
         return value or Initial()
@@ -173,7 +163,7 @@ def _check_numbers(entries: list[Any], parameters: Parameters) -> None:
     if (is_for_each or are_counts) and all(isinstance(entry, numbers.Integral | np.bool_) for entry in entries):
         as_one = ""
         with suppress(InputError):
-            as_one = f" For one strategy that all hold, write {str(parse_strategy(entries))!r}."
+            as_one = f" For one strategy that all hold, write {str(parameters.read_strategy(entries))!r}."
         raise InputValueError(
             f"initial = {brief([*map(int, entries)])} is ambiguous: initial takes strategies, and no bare places or "
             f"counts. List the strategy of each player, or say how many hold each, as in 'alld: 90, tft: 10'.{as_one}"
@@ -181,7 +171,7 @@ def _check_numbers(entries: list[Any], parameters: Parameters) -> None:
 
 
 def _uniform(entry: Any, parameters: Parameters) -> Initial:
-    return Initial((parse_strategy(entry, game=parameters.played_game),), (parameters.population_size,))
+    return Initial((parameters.read_strategy(entry),), (parameters.population_size,))
 
 
 def _placed(entries: list[Any], parameters: Parameters) -> Initial:
@@ -190,7 +180,7 @@ def _placed(entries: list[Any], parameters: Parameters) -> Initial:
     # A million players are a few strategies many times over, so read each once.
     keys = [entry if isinstance(entry, str | Node) else id(entry) for entry in entries]
     distinct = dict(zip(keys, entries, strict=True))
-    read = {key: parse_strategy(entry, game=parameters.played_game) for key, entry in distinct.items()}
+    read = {key: parameters.read_strategy(entry) for key, entry in distinct.items()}
     runs = [list(run) for _, run in groupby((read[key] for key in keys), key=sameness)]
     return Initial(tuple(run[0] for run in runs), tuple(map(len, runs)), has_places=True)
 
@@ -199,7 +189,7 @@ def _counted(listed: Listing, parameters: Parameters) -> Initial:
     counts: Counter[Hashable] = Counter()
     strategies: dict[Hashable, Strategy] = {}
     for key, count in listed:
-        strategy = parse_strategy(key, game=parameters.played_game)
+        strategy = parameters.read_strategy(key)
         strategies[sameness(strategy)] = strategy
         counts[sameness(strategy)] += read_whole_number(f"The number of {strategy} players in initial", count, 0)
     held = +counts

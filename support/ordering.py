@@ -3,9 +3,11 @@
 from functools import total_ordering
 from typing import Any
 
+from .pickles import PickledByName
+
 
 @total_ordering
-class Ordered:
+class Ordered(PickledByName):
     """Sorts by its text, with the numbers in it by size. The order says nothing about which is better."""
 
     __slots__ = ()

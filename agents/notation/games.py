@@ -1,21 +1,25 @@
 """Everything that the parameter `game` accepts, brought to one form."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ...support.calls import call, value_of
+from ...support.calls import call, meant_name, value_of
 from ...support.errors import InputError, InputTypeError, InputValueError
 from ...support.grammar import Call, Node, Number, as_group, parse, split_at_commas
-from ...support.text import brief, format_number, name_key, suggestion
+from ...support.plugins import users_classes
+from ...support.text import brief, format_number, suggestion
 from ..games.game import Game
+from ..games.interaction import AnyGame
+from ..games.repeated import RepeatedGame
+from ..games.stochastic import StochasticGame
 
 _FORMS = "the four payoffs R, S, T, P, such as '3,0,5,1', or the row player's matrix [[R, S], [T, P]]"
 _LETTERS = {"CC": "R", "CD": "S", "DC": "T", "DD": "P"}
 
 
-def played_game(game: Any = None, cost: Any = None, benefit: Any = None) -> Game:
+def played_game(game: Any = None, cost: Any = None, benefit: Any = None) -> AnyGame:
     """Return `game`, or else the donation game, whose cost and benefit are 0.5 and 1 unless given."""
     if game is None:
         return Game.donation(0.5 if cost is None else cost, 1.0 if benefit is None else benefit)
@@ -26,7 +30,7 @@ def played_game(game: Any = None, cost: Any = None, benefit: Any = None) -> Game
     return game
 
 
-def read_game(name: str, value: Any) -> Game:
+def read_game(name: str, value: Any) -> AnyGame:
     """Return the game that `value` is, lists or spells."""
     try:
         return _read(value)
@@ -34,9 +38,11 @@ def read_game(name: str, value: Any) -> Game:
         raise type(problem)(f"{name}: {problem}") from None
 
 
-def _read(value: Any) -> Game:
-    if isinstance(value, Game):
+def _read(value: Any) -> AnyGame:
+    if isinstance(value, AnyGame):
         return value
+    if isinstance(value, type) and issubclass(value, RepeatedGame):
+        return call(value, parse(value.__name__))
     if isinstance(value, str):
         return _from_text(parse(value))
     if (labels := _labelled_payoffs(value)) is not None:
@@ -46,7 +52,7 @@ def _read(value: Any) -> Game:
     raise InputTypeError(f"a game is {_FORMS}, not {brief(value)}.")
 
 
-def _from_text(node: Node) -> Game:
+def _from_text(node: Node) -> AnyGame:
     group = as_group(node)
     match group.entries, split_at_commas(group).rows:
         case [Call() as named], _:
@@ -56,14 +62,28 @@ def _from_text(node: Node) -> Game:
     return call(_from_list, group)
 
 
-def named_game(node: Call) -> Game:
-    builders: dict[str, Callable[..., Game]] = {"Game": _from_payoffs, "donation": Game.donation}
-    for name, build in builders.items():
-        if name_key(name) == name_key(node.name):
-            return call(build, node, named_game)
+def named_game(node: Call) -> AnyGame:
+    ours = {"Game": _from_payoffs, "donation": Game.donation, "StochasticGame": _stochastic, "stochastic": _stochastic}
+    builders = ours | {kind.__name__: kind for kind in users_classes(RepeatedGame).values()}
+    if name := meant_name(node.name, builders):
+        return call(builders[name], node, named_game)
     raise InputValueError(
-        f"Unknown game {brief(node.name)}.{suggestion(node.name, builders)} Write {_FORMS}, or donation(cost, benefit)."
+        f"Unknown game {brief(node.name)}.{suggestion(node.name, builders)} Write {_FORMS}, donation(cost, benefit), "
+        "stochastic(games, transitions), or a RepeatedGame of your own (load its file with --plugin)."
     )
+
+
+def _stochastic(*listed: Any, games: Any = None, transitions: Any = None) -> StochasticGame:
+    """The games stand in one list, or one by one. The transitions come last."""
+    if transitions is None and len(listed) > 1 and isinstance(listed[-1], tuple):
+        listed, transitions = listed[:-1], listed[-1]
+    if transitions is None or (games is None) == (not listed):
+        raise InputValueError(
+            "write it as in stochastic(donation(1, 1.8), donation(1, 1.3), transitions=[[1, 0, 0], [1, 1, 1]])."
+        )
+    listed = listed or (games,)
+    each: Any = listed[0] if len(listed) == 1 and isinstance(listed[0], tuple) else listed
+    return StochasticGame([*map(_read, each)], transitions)  # pyright: ignore[reportArgumentType]
 
 
 def _from_payoffs(*payoffs: Any, **named: Any) -> Game:

@@ -9,13 +9,14 @@ from ...support.grammar import Call
 from ...support.plugins import users_classes
 from ...support.text import name_key
 from ..strategies.automata import Automaton
+from ..strategies.informed import Informed
 from ..strategies.kinds import BUILT_IN_KINDS
 from ..strategies.named import BY_NAME, GTFT, LONG_NAMES, zero_determinant
 from ..strategies.strategy import Strategy
 
 Meaning = Strategy | Callable[..., Strategy]
 
-_BUILDERS = (*BUILT_IN_KINDS, Automaton, GTFT, zero_determinant)
+_BUILDERS = (*BUILT_IN_KINDS, Automaton, Informed, GTFT, zero_determinant)
 _OURS: dict[str, Meaning] = {**{build.__name__: build for build in _BUILDERS}, **BY_NAME, **LONG_NAMES}
 _SPELLINGS = {name_key(name): name for name in _OURS}
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...support.calls import call
 from ...support.errors import InputTypeError, InputValueError
-from ...support.grammar import Call, Group, Labelled, Node, Quoted, Sum, Weighted, as_group, parse
+from ...support.grammar import Call, Group, Labelled, Node, Quoted, Sum, Weighted, as_group, parse, split_at_commas
 from ...support.text import brief
 from ..games.game import Game
 from ..strategies.checks import check_strategy
+from ..strategies.informed import Informed
 from ..strategies.kinds import BUILT_IN_KINDS, Tabular
 from ..strategies.named import BY_NAME, zero_determinant
 from ..strategies.orders import OUR_ORDER, read_order
@@ -89,6 +90,8 @@ def _from_name(node: Call, order: str, game: Any) -> Strategy:
         return call(lambda: meaning, node)
     if meaning in BUILT_IN_KINDS:
         return read_table(node.arguments or Group(node.text, ()), order, meaning)
+    if meaning is Informed and node.arguments:
+        return Informed(*(_from_text(table, order, game) for table in split_at_commas(node.arguments).entries))
     if meaning is zero_determinant:
         return call(_for_game(game), node, named_game)
     return call(meaning, node, lambda inner: meaning_of(inner) and _from_name(inner, order, game))

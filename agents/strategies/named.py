@@ -55,7 +55,10 @@ def zero_determinant(
     `phi` scales how far it strays from repeating its own move.
     """
     slope, baseline, phi = read_number("slope", slope), read_number("baseline", baseline), read_number("phi", phi)
-    R, S, T, P = played_game(game, cost, benefit).payoffs
+    played = played_game(game, cost, benefit)
+    if not isinstance(played, Game):
+        raise InputValueError(f"A zero-determinant strategy is made for one 2×2 game, not for {played}.")
+    R, S, T, P = played.payoffs
     repeats = (1, 1, 0, 0)
     pulls = [slope * (own - baseline) - (other - baseline) for own, other in ((R, R), (S, T), (T, S), (P, P))]
     entries = [_without_rounding(repeat + phi * pull) for repeat, pull in zip(repeats, pulls, strict=True)]
@@ -65,7 +68,7 @@ def zero_determinant(
     inwards = [_without_rounding(-pull if repeat else pull) for repeat, pull in zip(repeats, pulls, strict=True)]
     if min(inwards) < 0 < max(inwards) or not any(inwards):
         raise InputValueError(
-            f"No strategy enforces slope = {slope:g} and baseline = {baseline:g} in the game {Game(R, S, T, P)}."
+            f"No strategy enforces slope = {slope:g} and baseline = {baseline:g} in the game {played}."
         )
     raise InputValueError(f"phi must lie between 0 (excluded) and {1 / max(inwards, key=abs):.6g} here, not {phi:g}.")
 

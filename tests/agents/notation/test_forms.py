@@ -26,12 +26,15 @@ from reciprocity.agents import (
     Counting,
     FiniteSpace,
     Game,
+    Informed,
     MemoryOne,
     MemoryThree,
     MemoryTwo,
     MixedSpace,
     Reactive,
     ReactiveN,
+    RepeatedGame,
+    StochasticGame,
     Strategy,
     parse_strategy,
     payoffs,
@@ -60,6 +63,8 @@ AXELROD = Game(3, 0, 5, 1)
         ("(1, 1/3, opening=1)", GTFT(1 / 3)),
         ("(CDDC, opening=0)", MemoryOne(1, 0, 0, 1, opening=0)),
         ("Suspicious TFT", STFT),
+        ("Informed(wsls, alld)", Informed(WSLS, ALLD)),
+        ("Informed(1001,00,(1; 0,5), ctft)", Informed(WSLS, ALLD, GTFT(0.5), CTFT)),
         ("win-stay, lose-shift", WSLS),
         ("(C, D, D, C)", WSLS),
         ("1, +0.5", GTFT(0.5)),
@@ -294,6 +299,50 @@ def test_a_dilemma_in_another_order_is_refused(value, order):
 @pytest.mark.parametrize("value", ["R=3, S=1, T=0, P=5", "[3 1; 0 5]", [[3, 1], [0, 5]], str(Game(3, 1, 0, 5))])
 def test_a_game_whose_order_is_stated_is_never_in_doubt(value):
     assert read_game("game", value) == Game(3, 1, 0, 5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "StochasticGame([Game(3, 0, 5, 1), donation(1, 1.5)], transitions=[[1,0,0],[1,1,0.5]])",
+        "StochasticGame(transitions=[1 0 0; 1 1 1/2], games=['3,0,5,1', Game.donation(1, 1.5)])",
+        "stochastic((3,0,5,1), donation(benefit=1,5, cost=1), [[1, 0, 0], [1, 1, [0.5, 0.5]]])",
+    ],
+)
+def test_stochastic_games(text):
+    game = StochasticGame([AXELROD, Game.donation(1, 1.5)], [[1, 0, 0], [1, 1, 0.5]])
+    assert read_game("game", text) == read_game("game", str(game)) == game
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("stochastic(donation(1, 2), donation(1, 3))", "transitions="),
+        ("stochastic((3,1,0,5), (3,0,5,1), [[1,0,0],[1,1,1]])", "ambiguous"),
+        ("stocastic()", "Did you mean 'stochastic'"),
+    ],
+)
+def test_a_bad_stochastic_game_gets_its_cause(text, message):
+    with pytest.raises(ValueError, match=message):
+        read_game("game", text)
+
+
+def test_a_users_game(monkeypatch):
+    monkeypatch.setattr(plugins, "_CLASSES", [])
+
+    @dataclass(frozen=True)
+    class Kin(RepeatedGame):
+        relatedness: float
+        stage: Game = AXELROD
+
+        def play(self, own, other):
+            return 1, self.relatedness
+
+    assert read_game("game", "kin(0,2)") == read_game("game", str(Kin(0.2))) == Kin(0.2)
+    with pytest.raises(ValueError, match="missing a required argument: 'relatedness'"):
+        read_game("game", Kin)
+    with pytest.raises(ValueError, match="one 2×2 game"):
+        parse_strategy("zero-determinant(0.5, 0, 0.1)", game=Kin(0.2))
 
 
 def test_points_between_thousands():
