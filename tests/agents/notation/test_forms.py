@@ -338,7 +338,7 @@ def test_a_users_game(monkeypatch):
         def play(self, own, other):
             return 1, self.relatedness
 
-    assert read_game("game", "kin(0,2)") == read_game("game", str(Kin(0.2))) == Kin(0.2)
+    assert read_game("game", "kin(0.2)") == read_game("game", str(Kin(0.2))) == Kin(0.2)
     with pytest.raises(ValueError, match="missing a required argument: 'relatedness'"):
         read_game("game", Kin)
     with pytest.raises(ValueError, match="one 2×2 game"):
