@@ -1,19 +1,19 @@
 """The border between strategies and engines: strategies go in as rows of numbers, and come back as themselves."""
 
-import copy
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from ...support.arrays import Floats, Integers
+from ...support.errors import InputValueError
 from ..games.interaction import Interaction
 from ..play.rows import Genotypes as Genotypes
 from ..play.rows import RowFormat
 from ..strategies.automata import MAX_STATES
-from ..strategies.checks import can_mutate, family_of, mutant_of, trait_of
-from ..strategies.strategy import Strategy, defines, is_built_in
+from ..strategies.checks import can_mutate, check_mutant, family_of, mutant_of, trait_of
+from ..strategies.strategy import Strategy, attributes_of, defines, is_built_in
 from .base import Space, encode_mutants
 from .genes import NO_ARGUMENT
 from .resolve import SpaceValue, space_of
@@ -24,7 +24,7 @@ class GenePool:
     """Draws mutants from a space, and translates between strategies and `Genotypes`.
 
     `guests` are strategies that players hold, in the space or not. Rows are long enough for them too, and with
-    `own_mutants` for whatever `mutate` makes.
+    `own_mutants` for whatever `mutate` makes. There are two roles if there is a `second_space` or a second game.
     """
 
     def __init__(
@@ -35,16 +35,22 @@ class GenePool:
         *,
         charged: bool = False,
         own_mutants: bool = False,
+        second_space: SpaceValue | None = None,
     ) -> None:
         if not isinstance(interaction, Interaction):
             interaction = Interaction(continuation=0.5 if interaction else 1, complexity_cost=float(charged))
         self.space, self.game_ends = space_of(space, interaction), interaction.game_ends
-        #: The spaces that rows come from. Where there are several, a row's last column says which.
-        self._sources: list[Space] = [part.under(interaction) for _, part in self.space.split()]
-        self._first_source = 0
+        #: The space of each role.
+        self.spaces = [self.space]
+        if second_space is not None or interaction.second_game is not None:
+            self.spaces.append(self.space if second_space is None else space_of(second_space, interaction))
+        #: For each role, the spaces that its rows come from. Where there are several, a row's last column says which.
+        self._sources = [[part.under(interaction) for _, part in space.split()] for space in self.spaces]
+        #: Where the rows of this pool lie, if it is one that `role` or `split` made.
+        self._role = self._part = 0
 
-        known, may_grow = list(guests), False
-        for source in self._sources:
+        sources, known, may_grow = [source for parts in self._sources for source in parts], list(guests), False
+        for source in sources:
             examples = source.examples()
             known, may_grow = [*examples, *known], may_grow or source.may_grow(examples)
         if own_mutants:
@@ -52,8 +58,12 @@ class GenePool:
             known += [strategy for family in families for strategy in family]
             may_grow |= not all(map(has_one_memory, families))
         self.format = RowFormat.fitting(known, interaction)._replace(
-            mixed=self.space.is_mixed, arguments=max(source.argument_count for source in self._sources)
+            mixed=any(space.is_mixed for space in self.spaces),
+            arguments=max(source.argument_count for source in sources),
         )
+        self._has_roles = self.role_count > 1
+        if self._has_roles:
+            self.format = self.format._replace(roles=True)
         if may_grow:  # every strategy fits among automata, and a small one still plays quickly there
             self.format = self.format._replace(entries=MAX_STATES, automata=True)
 
@@ -79,78 +89,85 @@ class GenePool:
     @property
     def draws_in_bulk(self) -> bool:
         """Whether a mutant costs nanoseconds, because no Python runs for it."""
-        return all(source.in_bulk for source in self._own_sources)
+        return all(part.in_bulk for space in self.spaces for _, part in space.split())
 
-    # Strategies and rows.
+    # Strategies and rows. `roles` is one for all, or one for each.
 
-    def encode(self, strategies: Sequence[Strategy]) -> Genotypes:
-        return self._labelled(self.format.encode(strategies), self._sources_of(strategies))
+    def encode(self, strategies: Sequence[Strategy], roles: int | Integers = 0) -> Genotypes:
+        pools = [self.role(role) for role in np.broadcast_to(roles, len(strategies)).tolist()]
+        parts = [pool._part_for(strategy) for pool, strategy in zip(pools, strategies, strict=True)]
+        return self._labelled(self.format.encode(strategies), [pool._role for pool in pools], parts)
 
-    def encode_mutants(self, mutants: Sequence[Strategy]) -> Genotypes:
-        """Encode strategies that the pool has not seen before, and refuse any that is too long for its rows."""
-        return self._labelled(encode_mutants(self.format, mutants), self._sources_of(mutants))
+    def encode_new(self, strategies: Sequence[Any], origin: str, roles: int | Integers = 0) -> Genotypes:
+        """Check and encode what a user's method returned in the middle of a run."""
+        for strategy in strategies:
+            if not self.format.fits(check_mutant(strategy, origin)):
+                raise InputValueError(
+                    f"{origin} returned {strategy!r}, which remembers more than any strategy that the run began with. "
+                    "Put one like it into the strategy_space or `initial`."
+                )
+        return self.encode(strategies, roles)
 
     def decode(self, genotypes: Genotypes) -> list[Strategy]:
-        strategies = genotypes.all_tags().tolist()
-        untagged = np.array([row for row, tag in enumerate(strategies) if tag is None], np.int64)
-        sources = self._sources_in(genotypes)[untagged]
-        for source in set(sources.tolist()):
-            rows = untagged[sources == source]
-            space = self._sources[source] if source < len(self._sources) else Space()
-            for row, strategy in zip(rows.tolist(), space.decode(genotypes.tables[rows], self.format), strict=True):
+        strategies, (roles, parts) = genotypes.all_tags().tolist(), (self.roles_of(genotypes), self.parts_of(genotypes))
+        untagged = np.array([tag is None for tag in strategies], bool)
+        for role, part in set(zip(roles[untagged].tolist(), parts[untagged].tolist(), strict=True)):
+            rows = np.flatnonzero(untagged & (roles == role) & (parts == part))
+            decoded = self._source(role, part).decode(genotypes.tables[rows], self.format)
+            for row, strategy in zip(rows.tolist(), decoded, strict=True):
                 strategies[row] = strategy
         return strategies
 
-    def _sources_of(self, strategies: Sequence[Strategy]) -> list[int]:
-        """A guest that belongs to no part gets the number after the last."""
+    def _source(self, role: int, part: int) -> Space:
+        return self._sources[role][part] if part < len(self._sources[role]) else Space()
+
+    def _part_for(self, strategy: Strategy) -> int:
         if not self.space.is_mixed:
-            return [self._first_source] * len(strategies)
-        places = map(self.space.place_of, strategies)
-        return [len(self._sources) if place is None else self._first_source + place for place in places]
+            return self._part
+        return len(self.space.names) if (place := self.space.place_of(strategy)) is None else place
 
-    def _sources_in(self, genotypes: Genotypes) -> Integers:
-        tables = genotypes.tables
-        return tables[:, -1].astype(np.int64) if self.format.mixed else np.zeros(len(tables), np.int64)
-
-    def _labelled(self, genotypes: Genotypes, sources: Any) -> Genotypes:
+    def _labelled(self, genotypes: Genotypes, roles: Any, parts: Any) -> Genotypes:
         """Write into the rows where each came from, so that `decode` needs no tag."""
         tables, tags = genotypes
+        if self._has_roles:
+            tables[:, self.format.role_column] = roles
         if self.format.mixed:
-            tables[:, -1] = sources
+            tables[:, -1] = parts
         if self.format.arguments and tags is not None:
-            for row, tag, source in zip(tables, tags, self._sources_in(genotypes), strict=True):
-                arguments = source < len(self._sources) and self._sources[source].arguments_of(tag)
-                arguments = arguments or [NO_ARGUMENT]
+            sources = map(self._source, self.roles_of(genotypes), self.parts_of(genotypes))
+            for row, tag, source in zip(tables, tags, sources, strict=True):
+                arguments = source.arguments_of(tag) or [NO_ARGUMENT]
                 row[self.format.argument_columns][: len(arguments)] = arguments
         return genotypes
 
     # Mutants.
 
-    def draw(self, rng: np.random.Generator, count: int) -> Genotypes:
-        """Return `count` independent draws from the space."""
+    def draw(self, rng: np.random.Generator, count: int, role: int = 0) -> Genotypes:
+        """Return `count` independent draws from the role's space."""
+        if self.role_count > 1:
+            return self.role(role).draw(rng, count)
         if self.members is not None:
             return self.members.take(self.draw_entries(rng, count))
         if not self.space.is_mixed:
-            return self._labelled(self.space.draw(rng, count, self.format), self._first_source)
-        parts, pools = self.space.sample(rng, count), self.split()
+            return self._labelled(self.space.draw(rng, count, self.format), self._role, self._part)
+        parts, pools = self.space.sample(rng, count), [pool for _, pool in self.split()]
         tables, tags = np.empty((count, self.format.width)), np.full(count, None)
         for part in np.unique(parts).tolist():
             rows = np.flatnonzero(parts == part)
-            tables[rows], tags[rows] = pools[part][1].draw(rng, len(rows))
-        return Genotypes(tables, tags if any(source.has_tags for source in self._own_sources) else None)
+            tables[rows], tags[rows] = pools[part].draw(rng, len(rows))
+        return Genotypes(tables, tags if any(pool.space.has_tags for pool in pools) else None)
 
-    def draw_strategy(self, rng: np.random.Generator) -> Strategy:
-        return self.decode(self.draw(rng, 1))[0]
+    def draw_strategy(self, rng: np.random.Generator, role: int = 0) -> Strategy:
+        return self.decode(self.draw(rng, 1, role))[0]
 
     def mutate(self, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
         """Return the mutant that each parent's own `mutate` makes. One of its parent's class stays in that part."""
-        strategies = self.decode(parents)
+        strategies, roles, parts = self.decode(parents), self.roles_of(parents), self.parts_of(parents)
         mutants = [mutant_of(parent, rng) for parent in strategies]
-        sources = self._sources_in(parents)
-        for row, (parent, mutant) in enumerate(zip(strategies, mutants, strict=True)):
-            if type(mutant) is not type(parent) and self.space.holds(mutant):
-                [sources[row]] = self._sources_of([mutant])
-        return self._labelled(encode_mutants(self.format, mutants), sources)
+        for row, (parent, mutant, pool) in enumerate(zip(strategies, mutants, map(self.role, roles), strict=True)):
+            if type(mutant) is not type(parent) and pool.space.holds(mutant):
+                parts[row] = pool._part_for(mutant)
+        return self._labelled(encode_mutants(self.format, mutants), roles, parts)
 
     def mutability(self, genotypes: Genotypes) -> Floats:
         """Return each row's factor on the mutation rate."""
@@ -161,29 +178,43 @@ class GenePool:
         space = self.space
         if space.is_mixed or space.size > most or space.size == np.inf:
             return None
-        if self.members is not None:
-            return self.members, space.chances
+        if space.is_finite:
+            return self.encode(space.strategies), space.chances
         return self.express(space.every_gene()), np.full(int(space.size), 1 / space.size)
 
-    # A finite set.
+    # A finite set. With two roles, the second one's list follows the first's.
 
     @cached_property
     def members(self) -> Genotypes | None:
         """The entries of a finite set, or None for any other space."""
-        return self.encode(self.space.strategies) if self.space.is_finite else None
+        if not all(space.is_finite for space in self.spaces):
+            return None
+        return Genotypes.join([self.encode(space.strategies, role) for role, space in enumerate(self.spaces)])
 
-    def draw_entries(self, rng: np.random.Generator, count: int) -> Integers:
+    def draw_entries(self, rng: np.random.Generator, count: int, role: int = 0) -> Integers:
         """Return `count` independent draws from a finite set, as places in `members`."""
-        return self.space.sample(rng, count)
+        return self.spaces[role].sample(rng, count) + role * len(self.space.strategies)
 
-    def entries_of(self, tags: np.ndarray) -> Integers:
-        """Return the place of each strategy in a finite set, and one past the last for a strategy outside it."""
-        if not self.space.is_finite:
-            return np.zeros(len(tags), np.int64)
-        places = (None if tag is None else self.space.place_of(tag) for tag in tags)
-        return np.array([self.space.size if place is None else place for place in places], np.int64)
+    def entries_of(self, tags: np.ndarray, roles: int | Integers = 0) -> Integers:
+        """Return the place of each strategy in `members`, and one past the last for a strategy outside them."""
+        entries = np.full(len(tags), 0 if self.members is None else len(self.members.tables))
+        for row, role in enumerate(np.broadcast_to(roles, len(tags)).tolist() if self.members else ()):
+            if tags[row] is not None and (place := self.spaces[role].place_of(tags[row])) is not None:
+                entries[row] = place + role * len(self.space.strategies)
+        return entries
 
-    # A mixed space.
+    # Roles and parts. Each has a pool of its own, whose rows are rows of this one.
+
+    @property
+    def role_count(self) -> int:
+        return len(self.spaces)
+
+    def role(self, role: int) -> "GenePool":
+        return self._role_pools[role] if self.role_count > 1 else self
+
+    def roles_of(self, genotypes: Genotypes) -> Integers:
+        tables = genotypes.tables
+        return tables[:, self.format.role_column].astype(np.int64) if self._has_roles else np.zeros(len(tables), int)
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -192,28 +223,27 @@ class GenePool:
 
     def parts_of(self, genotypes: Genotypes) -> Integers:
         """Return the part that each row came from, and one past the last for a guest that belongs to none."""
-        return self._sources_in(genotypes)
+        tables = genotypes.tables
+        return tables[:, -1].astype(np.int64) if self.format.mixed else np.zeros(len(tables), np.int64)
 
     def split(self) -> list[tuple[float, "GenePool"]]:
-        """Return a pool for each part, with its share of the mutants. Their rows are rows of this pool."""
-        return self._split if self.space.is_mixed else [(1.0, self)]
+        """Return a pool for each part of the space, with its share of the mutants."""
+        if not self.space.is_mixed:
+            return [(1.0, self.role(0))]
+        return list(zip(self.space.chances.tolist(), self._part_pools, strict=True))
 
     @cached_property
-    def _split(self) -> list[tuple[float, "GenePool"]]:
-        places = range(self._first_source, len(self._sources))
-        chances = self.space.chances.tolist()
-        return [(chance, self._of(self._sources[place], place)) for chance, place in zip(chances, places, strict=False)]
+    def _role_pools(self) -> list["GenePool"]:
+        return [self._within(space, role, 0) for role, space in enumerate(self.spaces)]
 
-    def _of(self, space: Space, first_source: int) -> Self:
-        pool = copy.copy(self)
-        pool.space, pool._first_source = space, first_source
-        for cached in ("members", "_split"):
-            vars(pool).pop(cached, None)
+    @cached_property
+    def _part_pools(self) -> list["GenePool"]:
+        return [self._within(space, self._role, part) for part, space in enumerate(self._sources[self._role])]
+
+    def _within(self, space: Space, role: int, part: int) -> "GenePool":
+        pool = object.__new__(GenePool)
+        vars(pool).update(attributes_of(self), space=space, spaces=[space], _role=role, _part=part)
         return pool
-
-    @property
-    def _own_sources(self) -> list[Space]:
-        return self._sources[self._first_source :][: len(self.space.split())]
 
     # A cube of genes.
 
@@ -227,7 +257,7 @@ class GenePool:
 
     def express(self, genes: Floats) -> Genotypes:
         """Return the strategy of each row of genes."""
-        return self._labelled(self.space.rows_at(genes, self.format), self._first_source)
+        return self._labelled(self.space.rows_at(genes, self.format), self._role, self._part)
 
     def nice_versions(self, genes: Floats) -> Floats:
         """Return the genes, each moved to 0 or 1 where that makes its strategy less likely to defect first."""

@@ -31,24 +31,25 @@ class Mutation:
         """Return whether a user's code must run between a parent and its mutant."""
         return self.asks_the_parent
 
-    def draw(self, pool: GenePool, rng: np.random.Generator, count: int) -> Genotypes:
+    def draw(self, pool: GenePool, rng: np.random.Generator, count: int, role: int = 0) -> Genotypes:
         """Return strategies that have no parent, such as the first players."""
-        return pool.draw(rng, count)
+        return pool.draw(rng, count, role)
 
     def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
         """Return the strategies of a cube that `draw` makes of these uniform numbers."""
         return pool.express(quantiles)
 
-    def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
+    def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator, role: int = 0) -> Genotypes:
         """Return a mutant of each parent."""
-        return self.draw(pool, rng, len(parents.tables))
+        return self.draw(pool, rng, len(parents.tables), role)
 
     def _check_continuous(self, pool: GenePool) -> None:
-        if not pool.is_continuous:
-            raise InputValueError(
-                f"mutants = {str(self)!r} varies the genes of a continuous space: 'reactive', 'memory-1' and the like, "
-                f"or your own with a gene_count. The strategy_space {pool.space} draws its own mutants."
-            )
+        for space in pool.spaces:
+            if not space.is_continuous:
+                raise InputValueError(
+                    f"mutants = {str(self)!r} varies the genes of a continuous space, such as 'memory-1' or your own "
+                    f"with a gene_count. The strategy_space {space} draws its own mutants."
+                )
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ class UShaped(Mutation):
     def check(self, pool: GenePool, held: Sequence[Strategy]) -> None:
         self._check_continuous(pool)
 
-    def draw(self, pool: GenePool, rng: np.random.Generator, count: int) -> Genotypes:
-        return self.express(pool, rng.random((count, pool.gene_count)))
+    def draw(self, pool: GenePool, rng: np.random.Generator, count: int, role: int = 0) -> Genotypes:
+        return self.express(pool.role(role), rng.random((count, pool.role(role).gene_count)))
 
     def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
         return pool.express(self.genes_at(quantiles))
@@ -86,30 +87,32 @@ class Local(Mutation):
 
     def check(self, pool: GenePool, held: Sequence[Strategy]) -> None:
         self._check_continuous(pool)
+        if pool.spaces[0] != pool.spaces[-1]:
+            raise InputValueError("Local mutants need one space for both roles. Leave out second_space or mutants.")
         self._genes_of(pool, held)
 
     def needs_python(self, space: Space) -> bool:
         return not space.genes_are_chances
 
-    def draw(self, pool: GenePool, rng: np.random.Generator, count: int) -> Genotypes:
+    def draw(self, pool: GenePool, rng: np.random.Generator, count: int, role: int = 0) -> Genotypes:
         if self.needs_python(pool.space):
-            return self.express(pool, rng.random((count, pool.gene_count)))
-        return pool.draw(rng, count)
+            return self.express(pool.role(role), rng.random((count, pool.role(role).gene_count)))
+        return pool.draw(rng, count, role)
 
     def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
         if self.needs_python(pool.space):  # as objects, which know their genes
-            return pool.encode_mutants(pool.space.strategies_at(quantiles))
+            return pool.encode_new(pool.space.strategies_at(quantiles), str(pool.space))
         return pool.express(quantiles)
 
-    def steps(self, pool: GenePool, rng: np.random.Generator, count: int) -> Floats:
+    def steps(self, pool: GenePool, rng: np.random.Generator, count: int, role: int = 0) -> Floats:
         """Return `count` rows of a built-in space: what to add to a parent's chances, and the rest of the row."""
-        return pool.express(rng.uniform(-self.step, self.step, (count, pool.gene_count))).tables
+        return pool.role(role).express(rng.uniform(-self.step, self.step, (count, pool.gene_count))).tables
 
-    def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
+    def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator, role: int = 0) -> Genotypes:
         if self.needs_python(pool.space):
             genes = self._genes_of(pool, pool.decode(parents))
-            return self.express(pool, _reflected(genes + rng.uniform(-self.step, self.step, genes.shape)))
-        tables, chances = self.steps(pool, rng, len(parents.tables)), pool.format.chances
+            return self.express(pool.role(role), _reflected(genes + rng.uniform(-self.step, self.step, genes.shape)))
+        tables, chances = self.steps(pool, rng, len(parents.tables), role), pool.format.chances
         tables[:, :chances] = _reflected(parents.tables[:, :chances] + tables[:, :chances])
         return Genotypes(tables)
 
@@ -139,21 +142,21 @@ class Own(Mutation):
     is_fresh = False
     asks_the_parent = True
 
-    def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
+    def mutate(self, pool: GenePool, parents: Genotypes, rng: np.random.Generator, role: int = 0) -> Genotypes:
         return pool.mutate(parents, rng)
 
     def __str__(self) -> str:
         return "own"
 
 
-def default_mutants(space: Space) -> str:
+def default_mutants(*spaces: Space) -> str:
     """Return what `mutants` is when it is left out: a class that says how it mutates is taken at its word."""
-    return str(Own() if all(map(can_mutate, space.kinds)) else Uniform())
+    return str(Own() if all(can_mutate(kind) for space in spaces for kind in space.kinds) else Uniform())
 
 
 def refuse_unused_mutate(pool: GenePool) -> None:
     """For a setting that leaves `mutants` out: where only some classes define `mutate`, the user must choose."""
-    if pool.mutating_classes and default_mutants(pool.space) != str(Own()):
+    if pool.mutating_classes and default_mutants(*pool.spaces) != str(Own()):
         name = pool.mutating_classes[0]
         raise InputValueError(
             f"{name} defines mutate, but the strategy_space {pool.space} holds strategies that don't. Give "
