@@ -34,7 +34,7 @@ class Block(NamedTuple):
         chances = np.column_stack([chances, self.openings]) if format.game_ends else chances
         rows = rows_of(format, chances, length, self.complexity)
         if format.automata:  # against automata, the opening counts even in games without end
-            rows[:, format.entries] = self.openings
+            rows[:, format.chances - 1] = self.openings
         return rows
 
 

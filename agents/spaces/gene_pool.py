@@ -49,21 +49,21 @@ class GenePool:
         #: Where the rows of this pool lie, if it is one that `role` or `split` made.
         self._role = self._part = 0
 
-        sources, known, may_grow = [source for parts in self._sources for source in parts], list(guests), False
+        sources, known, may_grow = [source for parts in self._sources for source in parts], [], False
         for source in sources:
             examples = source.examples()
-            known, may_grow = [*examples, *known], may_grow or source.may_grow(examples)
+            known, may_grow = [*known, *examples], may_grow or source.may_grow(examples)
+        known += guests
         if own_mutants:
             families = [family_of([s for s in known if type(s) is kind]) for kind in dict.fromkeys(map(type, known))]
             known += [strategy for family in families for strategy in family]
             may_grow |= not all(map(has_one_memory, families))
-        self.format = RowFormat.fitting(known, interaction)._replace(
+        complete = all(space.is_finite for space in self.spaces) and not own_mutants
+        self.format = RowFormat.fitting(known, interaction, complete)._replace(
+            roles=self.role_count > 1,
             mixed=any(space.is_mixed for space in self.spaces),
             arguments=max(source.argument_count for source in sources),
         )
-        self._has_roles = self.role_count > 1
-        if self._has_roles:
-            self.format = self.format._replace(roles=True)
         if may_grow:  # every strategy fits among automata, and a small one still plays quickly there
             self.format = self.format._replace(entries=MAX_STATES, automata=True)
 
@@ -89,7 +89,7 @@ class GenePool:
     @property
     def draws_in_bulk(self) -> bool:
         """Whether a mutant costs nanoseconds, because no Python runs for it."""
-        return all(part.in_bulk for space in self.spaces for _, part in space.split())
+        return all(part.space.in_bulk for role in range(self.role_count) for _, part in self.role(role).split())
 
     # Strategies and rows. `roles` is one for all, or one for each.
 
@@ -129,14 +129,14 @@ class GenePool:
     def _labelled(self, genotypes: Genotypes, roles: Any, parts: Any) -> Genotypes:
         """Write into the rows where each came from, so that `decode` needs no tag."""
         tables, tags = genotypes
-        if self._has_roles:
+        if self.format.roles:
             tables[:, self.format.role_column] = roles
         if self.format.mixed:
             tables[:, -1] = parts
         if self.format.arguments and tags is not None:
             sources = map(self._source, self.roles_of(genotypes), self.parts_of(genotypes))
             for row, tag, source in zip(tables, tags, sources, strict=True):
-                arguments = source.arguments_of(tag) or [NO_ARGUMENT]
+                arguments = source.arguments_of(tag) or [NO_ARGUMENT] * source.argument_count
                 row[self.format.argument_columns][: len(arguments)] = arguments
         return genotypes
 
@@ -176,11 +176,12 @@ class GenePool:
     def everyone(self, most: float) -> tuple[Genotypes, Floats] | None:
         """Return all strategies with their chances, unless they are more than `most` or the space is mixed."""
         space = self.space
-        if space.is_mixed or space.size > most or space.size == np.inf:
+        if space.size > most or space.size == np.inf:
             return None
-        if space.is_finite:
-            return self.encode(space.strategies), space.chances
-        return self.express(space.every_gene()), np.full(int(space.size), 1 / space.size)
+        if space.gene_count:
+            return self.express(space.every_gene()), np.full(int(space.size), 1 / space.size)
+        space = space.listed()
+        return (self.encode(space.strategies), space.chances) if space.is_finite else None
 
     # A finite set. With two roles, the second one's list follows the first's.
 
@@ -214,7 +215,7 @@ class GenePool:
 
     def roles_of(self, genotypes: Genotypes) -> Integers:
         tables = genotypes.tables
-        return tables[:, self.format.role_column].astype(np.int64) if self._has_roles else np.zeros(len(tables), int)
+        return tables[:, self.format.role_column].astype(np.int64) if self.format.roles else np.zeros(len(tables), int)
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -261,7 +262,7 @@ class GenePool:
 
     def nice_versions(self, genes: Floats) -> Floats:
         """Return the genes, each moved to 0 or 1 where that makes its strategy less likely to defect first."""
-        first_moves = [0, self.format.entries] if self.format.game_ends else [0]
+        first_moves = [0, self.format.chances - 1] if self.format.game_ends else [0]
 
         def niceness(genes: Floats) -> Floats:
             return self.express(genes).tables[:, first_moves].sum(axis=1)

@@ -1,14 +1,12 @@
 """A space made of other spaces."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ...support.errors import InputTypeError, InputValueError
-from ...support.text import split_outside_brackets, tidy
-from ..notation.single_space import read_single_space, space_text
+from ..notation.single_space import read_single_space, space_text, weighted_parts
 from ..strategies.strategy import Strategy
 from .base import Space
 from .resolve import SpaceValue, as_space
@@ -29,7 +27,7 @@ class MixedSpace(WeightedList):
 
     def __init__(self, parts: str | Iterable[Any], weights: Iterable[float] | None = None) -> None:
         if isinstance(parts, str):
-            listed = [_weighted_part(term) for term in terms_of(parts)]
+            listed = weighted_parts(parts)
         elif isinstance(parts, Iterable):
             listed = list(parts.items()) if isinstance(parts, Mapping) else [(part, 1) for part in parts]
         else:
@@ -77,18 +75,6 @@ class MixedSpace(WeightedList):
 
     def __repr__(self) -> str:
         return f"MixedSpace({str(self)!r})"
-
-
-def terms_of(text: str) -> list[str]:
-    """Split a sum of spaces at its plus signs."""
-    return split_outside_brackets(re.sub(r"(?<=[\d.][eE])\+(?=\d)", "", tidy(text)), "+")
-
-
-def _weighted_part(term: str) -> tuple[str, Any]:
-    weighted = re.fullmatch(r"([\d.,/%eE\s-]+)\*(.*)", term, re.DOTALL)
-    if weighted and len(split_outside_brackets(weighted[2])) == 1:  # in "2*alld, tft" the weight is ALLD's own
-        return weighted[2], weighted[1]
-    return term, 1
 
 
 def _breadth(space: Space) -> tuple[bool, float, int]:

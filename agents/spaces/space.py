@@ -10,7 +10,7 @@ import numpy as np
 
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputTypeError, InputValueError
-from ...support.text import format_number, read_number, split_outside_brackets, unwrap
+from ...support.text import format_number, read_number
 from ..games.interaction import Interaction
 from ..notation.lists import entries_and_weights
 from ..notation.parsing import parse_strategy
@@ -124,9 +124,9 @@ class FiniteSpace(WeightedList):
 
 
 def listed_weights(weights: Any) -> list[Any]:
-    if isinstance(weights, Mapping) or not isinstance(weights, Iterable):
+    if isinstance(weights, Mapping | str) or not isinstance(weights, Iterable):
         raise InputTypeError(f"weights must be a list with a number for each entry, not {weights!r}.")
-    return split_outside_brackets(unwrap(weights)) if isinstance(weights, str) else list(weights)
+    return list(weights)
 
 
 def _read_weight(value: Any) -> float:
@@ -268,7 +268,9 @@ class AutomatonSpace(NamedSpace):
 
     def _rows(self, moves: Integers, after_c: Integers, after_d: Integers, format: RowFormat) -> Genotypes:
         states, rows = self.states, np.zeros((len(moves), format.width))
-        rows[:, :states], rows[:, format.entries] = moves, moves[:, 0]
+        for start in range(0, format.chances - 1, format.entries):  # the same in each environment
+            rows[:, start : start + states] = moves
+        rows[:, format.chances - 1] = moves[:, 0]
         packed = after_c * PLACE_VALUES[0::2].sum() + after_d * PLACE_VALUES[1::2].sum()
         rows[:, format.chances : format.chances + states] = packed
         if format.charged:

@@ -33,7 +33,8 @@ class TableLayout:
         return rows_of(format, chances, len(self.kind.layout(self.length)))
 
     def probabilities_in(self, rows: Floats, format: RowFormat) -> Floats:
-        return rows[:, np.unique(self._columns(format), return_index=True)[1]]
+        columns = np.unique(self._columns(format), return_index=True)[1]
+        return rows[:, np.where(columns < format.entries, columns, format.chances - 1)]
 
     def strategies(self, probabilities: Floats) -> list[Strategy]:
         length, has_opening = self.length, probabilities.shape[1] > self.length

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...support.arrays import Floats
 from ...support.errors import InputTypeError, InputValueError
-from ..play.rows import Genotypes, RowFormat
+from ..play.rows import Genotypes, RowFormat, has_states
 from ..strategies.automata import StatefulStrategy
 from ..strategies.checks import check_mutant, check_seeded, own_generator
 from ..strategies.kinds import BUILT_IN_KINDS, Tabular
@@ -49,7 +49,7 @@ class UsersSpace(Space):
         return examples + draw(own_generator(), _EXAMPLES_OF_ANY_MEMORY)
 
     def may_grow(self, examples: Sequence[Strategy]) -> bool:
-        return any(isinstance(example, StatefulStrategy) for example in examples)
+        return any(map(has_states, examples))
 
     def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
         return encode_mutants(format, [check_mutant(mutant, self._origin) for mutant in self._instances(rng, count)])

@@ -69,7 +69,7 @@ def check_seeded(origin: str, draw: Callable[[np.random.Generator], Sequence[Any
 
     def drawn(seed: int) -> list[Any]:
         values = draw(own_generator(seed))
-        return [(s._behaviour, s.opening) if isinstance(s, Strategy) else repr(s) for s in values]
+        return [hashable([s._behaviour, s.opening]) if isinstance(s, Strategy) else repr(s) for s in values]
 
     first = drawn(0)
     repeats_itself = len(set(first)) > 2 and first == drawn(1) == drawn(2)

@@ -11,9 +11,9 @@ from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...agents.strategies.checks import can_mutate
 from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
-from ...support.calls import from_arguments, split_call
+from ...support.calls import read_call
 from ...support.errors import InputValueError
-from ...support.text import format_number, name_key, read_number, suggestion, tidy
+from ...support.text import format_number, read_number
 
 
 class Mutation:
@@ -89,7 +89,11 @@ class Local(Mutation):
         self._check_continuous(pool)
         if pool.spaces[0] != pool.spaces[-1]:
             raise InputValueError("Local mutants need one space for both roles. Leave out second_space or mutants.")
-        self._genes_of(pool, held)
+        genes, chances = self._genes_of(pool, held), pool.format.chances
+        if not self.needs_python(pool.space):  # rows can hold an opening that is no gene
+            differs = (pool.express(genes).tables[:, :chances] != pool.encode(held).tables[:, :chances]).any(axis=1)
+            if differs.any():
+                raise _outside(pool, held[differs.argmax()])
 
     def needs_python(self, space: Space) -> bool:
         return not space.genes_are_chances
@@ -121,15 +125,18 @@ class Local(Mutation):
         genes = np.empty((len(strategies), pool.gene_count))
         for row, strategy in zip(genes, strategies, strict=True):
             if (found := pool.space.genes_of(strategy)) is None:
-                raise InputValueError(
-                    f"Local mutants step from a player's own genes, but {strategy} "
-                    f"lies outside the strategy_space {pool.space}."
-                )
+                raise _outside(pool, strategy)
             row[:] = found
         return genes
 
     def __str__(self) -> str:
         return f"local({format_number(self.step)})"
+
+
+def _outside(pool: GenePool, strategy: Strategy) -> InputValueError:
+    return InputValueError(
+        f"Local mutants step from a player's own genes, but {strategy} lies outside the strategy_space {pool.space}."
+    )
 
 
 def _reflected(values: Floats) -> Floats:
@@ -168,19 +175,8 @@ MUTANTS = tuple(map(str, (Uniform(), UShaped(), Local(0.05), Own())))
 
 
 def read_mutation(name: str, value: Any) -> Mutation:
-    word, arguments = (split_call(tidy(value)) if isinstance(value, str) else None) or ("", None)
-    match name_key(word), arguments:
-        case "uniform", None:
-            return Uniform()
-        case "ushaped", None:
-            return UShaped()
-        case "own", None:
-            return Own()
-        case "local", str():
-            return Local(from_arguments(f"{name} = {value}", _read_step, arguments))
-    raise InputValueError(
-        f"{name} must be 'uniform', 'u-shaped', 'local(step)' or 'own', not {value!r}.{suggestion(str(value), MUTANTS)}"
-    )
+    known = {"uniform": Uniform, "u-shaped": UShaped, "local": lambda step: Local(_read_step(step)), "own": Own}
+    return read_call(name, value, known, "'uniform', 'u-shaped', 'local(step)' or 'own'")
 
 
 def _read_step(step: Any) -> float:

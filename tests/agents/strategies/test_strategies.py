@@ -26,7 +26,7 @@ from reciprocity.agents import (
     cooperation_rates,
     parse_strategy,
 )
-from reciprocity.agents.games.game import read_game
+from reciprocity.agents.notation.games import read_game
 from reciprocity.agents.strategies.strategy import table_of
 from reciprocity.support.text import read_number, read_whole_number
 

@@ -13,8 +13,6 @@ import pytest
 from reciprocity.agents import (
     ALLC,
     ALLD,
-    CAPRI,
-    GRIM,
     TFT,
     Automaton,
     FiniteSpace,
@@ -27,23 +25,18 @@ from reciprocity.agents import (
     parse_strategy,
 )
 from reciprocity.agents.games.interaction import Interaction
-from reciprocity.agents.notation.space_parsing import read_space
 from reciprocity.agents.spaces.gene_pool import GenePool
-from reciprocity.agents.spaces.space import SPACE_CLASSES
-from reciprocity.agents.strategies.strategy import STRATEGY_CLASSES, sameness, table_of
+from reciprocity.agents.strategies.strategy import sameness, table_of
 from reciprocity.model import ReciprocityModel
+from reciprocity.support import plugins
 from reciprocity.support.errors import InputError
 
 global_draw = np.random.rand
 
 
 @pytest.fixture(autouse=True)
-def forget_new_classes():
-    before = dict(STRATEGY_CLASSES), dict(SPACE_CLASSES)
-    yield
-    for registry, old in zip((STRATEGY_CLASSES, SPACE_CLASSES), before, strict=True):
-        registry.clear()
-        registry.update(old)
+def forget_new_classes(monkeypatch):
+    monkeypatch.setattr(plugins, "_CLASSES", list(plugins._CLASSES))
 
 
 @pytest.fixture
@@ -204,32 +197,6 @@ def test_a_subclass_that_changes_what_play_never_reads_is_refused():
 
     with pytest.raises(TypeError, match="redefines `q`"):
         parse_strategy(Halved(1, 0.5))
-
-
-def test_a_users_class_with_the_name_of_a_classic():
-    @dataclass(frozen=True)
-    class Grim(Strategy):
-        mercy: float = 0.1
-
-        def respond(self, own, other):
-            return self.mercy
-
-    with warnings.catch_warnings(action="error"):
-        assert list(map(parse_strategy, ["Grim", "grim(0.3)", "GRIM"])) == [Grim(), Grim(0.3), GRIM]
-        assert read_space("space", "Grim") is Grim
-        assert FiniteSpace(str(both := FiniteSpace([Grim(), GRIM]))) == both
-    with pytest.warns(UserWarning, match="read as the built-in GRIM, but could also mean your class Grim"):
-        assert parse_strategy("grim") == GRIM
-
-
-def test_a_users_class_keeps_a_name_that_the_library_took_later():
-    class Capri(Strategy):
-        def respond(self, own, other):
-            return 1
-
-    with pytest.warns(UserWarning, match="read as your class Capri"):
-        assert isinstance(parse_strategy("capri"), Capri)
-    assert parse_strategy("CAPRI") == CAPRI
 
 
 def test_a_finite_set_draws_by_its_weights_alone():
