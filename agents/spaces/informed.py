@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -25,15 +25,16 @@ class InformedSpace(Space):
     """Its genes are those of each environment in turn. Only the first has an opening among them."""
 
     tables: SpaceValue
-    #: Set by `under`.
-    interaction: Interaction = field(default_factory=Interaction, compare=False)
 
     kind = Informed
+    #: `under` sets it.
+    interaction = Interaction()
 
     def under(self, interaction: Interaction) -> Space:
         if interaction.environments < 2:
             raise InputValueError(f"The space {self} needs a StochasticGame with two or more environments as the game.")
-        space = replace(self, interaction=interaction)
+        space = InformedSpace(self.tables)
+        vars(space)["interaction"] = interaction
         if space._pool.mutating_classes or space._pool.has_mutability:
             raise InputValueError(f"The space {self} can't use the `mutate` or `mutability` of a single table.")
         return space
