@@ -7,6 +7,7 @@ import importlib
 import inspect
 import json
 import pickle
+import re
 import sys
 from dataclasses import dataclass, fields, is_dataclass
 from importlib.metadata import version
@@ -132,6 +133,14 @@ def interface():
     return described
 
 
+def documented(names):
+    """Return those of the `names` that the user docs show as code. Only they are promised."""
+    pages = [page for page in Path(__file__).parents[1].glob("docs/**/*.md") if page.name != "architecture.md"]
+    code = re.findall(r"```.*?```|`[^`\n]+`", " ".join(page.read_text(encoding="utf-8") for page in pages), re.DOTALL)
+    shown = set(re.findall(r"\w+", " ".join(code)))
+    return {name: arguments for name, arguments in names.items() if name.rpartition(".")[2] in shown}
+
+
 def flags():
     commands = typer.main.get_command(app).commands
     return {
@@ -236,7 +245,7 @@ def record(folder):
     made = models()
     (folder / MODELS).write_bytes(pickle.dumps((made, [summary(model) for model in made])))
     if not (folder / "interface.json").exists():
-        write("interface.json", {"names": interface(), "flags": flags()})
+        write("interface.json", {"names": documented(interface()), "flags": flags()})
         write("cells.json", keys_and_seeds())
         (folder / "values.pickle").write_bytes(pickle.dumps(values()))
         (folder / "results.pickle").write_bytes(pickle.dumps((results(), [summary(result) for result in results()])))

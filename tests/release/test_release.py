@@ -1,8 +1,10 @@
-"""Programs written against a release, and what they stored, keep working. Never change a release's folder."""
+"""Programs written against a release, and what they stored, keep working. Never change a release's stored data."""
 
 import json
 import pickle
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -42,7 +44,7 @@ def broken_calls(now, then):
                 yield f"{name} is gone"
         elif name not in by_name or (kind != "KEYWORD_ONLY" and by_name[name][:2] != (place, kind)):
             yield f"{name} is gone, or has moved"
-        elif default is not None and by_name[name][2] != default:
+        elif default is not None and by_name[name][2] not in (default, "None"):  # None leaves it to the setting
             yield f"{name} has another default"
     for name, kind, default in now:
         if default is None and not kind.startswith("VAR_") and name not in [old for old, _, _ in then]:
@@ -76,6 +78,12 @@ def test_pickled_strategies_games_and_sets_are_the_same_values(release):
         assert (old, hash(old), str(old)) == (new, hash(new), str(new))
 
 
+def test_a_pickled_strategy_opens_before_anything_is_imported():
+    script = "import pickle, sys; print(pickle.loads(b'creciprocity.agents.kinds\\nReactive\\n.')(1, 0), *sys.modules)"
+    words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert words[0] == "TFT" and not {"mesa", "reciprocity.model"} & set(words)
+
+
 @each_release
 def test_pickled_results_open_whole(release):
     for result, summary in zip(*read(release / "results.pickle"), strict=True):
@@ -90,6 +98,8 @@ def test_pickled_models_open_whole_and_go_on(release):
         pytest.skip("This release was not recorded with this version of Mesa.")
     for model, summary in zip(*read(release / released.MODELS), strict=True):
         assert_holds(released.summary(model), summary)
+        assert_holds(released.summary(pickle.loads(pickle.dumps(model))), summary)
+        assert "older_pickles" not in str(pickle.dumps(model))
         model.cost = 0.25
         model.step()
         assert model.generation == summary["generation"] + model.generations_per_step
