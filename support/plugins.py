@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from .errors import InputTypeError, InputValueError
-from .text import name_key, suggestion
+from .text import brief, name_key, suggestion
 
 Base = TypeVar("Base")
 
@@ -72,16 +72,13 @@ def plugin_files() -> dict[Path, ModuleType]:
 
 
 def read_subclass(name: str, value: Any, base: type[Base]) -> type[Base]:
-    """Return `base` or a subclass of it, given the class or its name. Of two with one name, the later counts."""
+    """Return `base` or a subclass of it, given the class or its name."""
     if isinstance(value, type) and issubclass(value, base):
         return value
     if not isinstance(value, str):
         raise InputTypeError(f"{name} must be a subclass of {base.__name__}, the class itself, not {value!r}.")
-    classes = [base]
-    for kind in classes:
-        classes += kind.__subclasses__()
-    by_name = {name_key(kind.__name__): kind for kind in classes}
-    if name_key(value) not in by_name:
-        hint = suggestion(value, [kind.__name__ for kind in classes]) or " Load its file as a plugin."
-        raise InputValueError(f"No subclass of {base.__name__} is named {value!r}.{hint}")
-    return by_name[name_key(value)]
+    classes = {name_key(base.__name__): base} | users_classes(base)
+    if name_key(value) not in classes:
+        hint = suggestion(value, [kind.__name__ for kind in classes.values()]) or " Load its file as a plugin."
+        raise InputValueError(f"No subclass of {base.__name__} is named {brief(value)}.{hint}")
+    return classes[name_key(value)]

@@ -141,35 +141,3 @@ def _describe(noun: str, low: float, high: float, infinite: bool = False) -> str
     if low > -math.inf:
         return f"a {noun} of at least {low:,}" + (", or inf" if infinite else "")
     return f"a finite {noun}"
-
-
-# Going: support/grammar.py takes the place of all below.
-_BRACKETS = {"(": ")", "[": "]", "{": "}"}
-
-
-def unwrap(text: str) -> str:
-    """Return `text` without one pair of brackets around the whole of it."""
-    if text and _BRACKETS.get(text[0]) == text[-1] and _balanced(text[1:-1]):
-        return text[1:-1].strip()
-    return text
-
-
-def _balanced(text: str) -> bool:
-    depth = 0
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if depth < 0:
-            return False
-    return depth == 0
-
-
-def split_outside_brackets(text: str, separators: str = ",;\n") -> list[str]:
-    """Split a list at the separators that no brackets enclose."""
-    items, depth = [""], 0
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if character in separators and depth == 0:
-            items.append("")
-        else:
-            items[-1] += character
-    return [item.strip() for item in items if item.strip()]

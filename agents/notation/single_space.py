@@ -1,17 +1,19 @@
 """Every way to give a space that is not mixed, brought to one form."""
 
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from typing import Any
 
 from ...support.calls import call, meant_name
 from ...support.errors import InputTypeError, InputValueError
-from ...support.grammar import Call, Node, Quoted, Sum, Weighted, parse
+from ...support.grammar import Call, Node, Quoted, Sum, Weighted, parse, split_at_commas
 from ...support.plugins import users_classes
 from ...support.text import brief, name_key, suggestion
 from ..spaces.base import StrategySpace
+from ..spaces.informed import InformedSpace
 from ..spaces.resolve import SpaceValue
 from ..spaces.space import MAX_FINITE_SET, NAMED_SPACES, FiniteSpace, NamedSpace
+from ..strategies.informed import Informed
 from ..strategies.kinds import BUILT_IN_KINDS
 from ..strategies.strategy import Strategy, check_memory
 from .lists import entries_and_weights
@@ -19,16 +21,19 @@ from .names import meaning_of, slip_for, strategy_names
 from .parsing import parse_strategy
 from .tables import is_moves
 
+Reader = Callable[[Any, Any], SpaceValue]
+
 _NAME_BY_KEY = {name_key(name): name for name in NAMED_SPACES} | {"reactive1": "reactive", "counting1": "reactive"}
 
 
-def read_single_space(value: Any, game: Any = None) -> SpaceValue:
+def read_single_space(value: Any, game: Any = None, read_inner: Reader | None = None) -> SpaceValue:
+    """`read_inner` reads the S of `informed(S)`, which may be mixed."""
     value = parse(value) if isinstance(value, str) else value
     match value:
         case Quoted(text):
-            return read_single_space(text, game)
+            return read_single_space(text, game, read_inner)
         case Call() as named:
-            return _from_name(named, game)
+            return _from_name(named, game, read_inner or read_single_space)
         case NamedSpace():
             return value.name
         case StrategySpace():
@@ -58,7 +63,7 @@ def space_text(space: SpaceValue) -> str:
     return space.__name__ if isinstance(space, type) else str(space)
 
 
-def _from_name(node: Call, game: Any) -> SpaceValue:
+def _from_name(node: Call, game: Any, read_inner: Reader) -> SpaceValue:
     key, spaces = name_key(node.name), users_classes(StrategySpace)
     if node.arguments is None and key in _NAME_BY_KEY:
         ours, theirs = _NAME_BY_KEY[key], spaces.get(key) or users_classes(Strategy).get(key)
@@ -67,6 +72,12 @@ def _from_name(node: Call, game: Any) -> SpaceValue:
     if key in spaces:
         return call(spaces[key], node)
     meaning = meaning_of(node)
+    tables = split_at_commas(node.arguments).entries if node.arguments else []
+    # Spelt as the class, and with several tables, it is one strategy.
+    if meaning is Informed and not (node.name == "Informed" and len(tables) > 1):
+        if not (node.arguments and tables):
+            raise InputValueError("say where the tables come from, as in informed(memory-1).")
+        return InformedSpace(read_inner(node.arguments.text[1:-1], game))
     if node.arguments is None and isinstance(meaning, type) and issubclass(meaning, Strategy):
         return meaning
     if node.arguments or meaning or is_moves(node.name):

@@ -5,8 +5,8 @@ from typing import Any
 from ...support.errors import InputError, InputTypeError, InputValueError
 from ...support.grammar import Sum, Weighted, parse
 from ..spaces.mixed import MixedSpace
+from ..spaces.resolve import SpaceValue
 from ..spaces.space import MAX_FINITE_SET, NAMED_SPACES, FiniteSpace, Space
-from .single_space import SpaceValue as SpaceValue
 from .single_space import read_single_space, weighted_parts
 from .single_space import space_text as space_text
 
@@ -14,8 +14,7 @@ from .single_space import space_text as space_text
 def read_space(name: str, value: Any, game: Any = None) -> SpaceValue:
     """Return the space that `value` is, lists or spells. `game` is that of `parse_strategy`."""
     try:
-        value = parse(value) if isinstance(value, str) else value
-        return _read_sum(value, game) if isinstance(value, Sum | Weighted) else read_single_space(value, game)
+        return _read(value, game)
     except InputError as problem:
         kind = InputTypeError if isinstance(problem, TypeError) else InputValueError
         raise kind(f"{name}: {problem}") from problem
@@ -30,9 +29,12 @@ def space_of(value: SpaceValue, game_ends: bool) -> Space:
     return space.pure_strategies(game_ends) if is_small else space
 
 
-def _read_sum(tree: Sum | Weighted, game: Any) -> SpaceValue:
-    terms = weighted_parts(tree)
-    parts, weights = [read_single_space(term, game) for term, _ in terms], [weight for _, weight in terms]
+def _read(value: Any, game: Any) -> SpaceValue:
+    value = parse(value) if isinstance(value, str) else value
+    if not isinstance(value, Sum | Weighted):
+        return read_single_space(value, game, _read)
+    terms = weighted_parts(value)
+    parts, weights = [read_single_space(term, game, _read) for term, _ in terms], [weight for _, weight in terms]
     singles = [part.strategies[0] for part in parts if isinstance(part, FiniteSpace) and len(part.weights) == 1]
     # "alld + tft" is a finite set, which `exact` can solve. Braces make a part of a mixture.
     is_set = len(singles) == len(parts) and not any(term.text.startswith("{") for term, _ in terms)

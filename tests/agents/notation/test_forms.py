@@ -42,6 +42,7 @@ from reciprocity.agents import (
 )
 from reciprocity.agents.notation.games import read_game
 from reciprocity.agents.notation.space_parsing import read_space
+from reciprocity.agents.spaces.informed import InformedSpace
 from reciprocity.agents.strategies.strategy import histories
 from reciprocity.support import plugins
 from reciprocity.support.errors import InputError
@@ -325,6 +326,21 @@ def test_stochastic_games(text):
 def test_a_bad_stochastic_game_gets_its_cause(text, message):
     with pytest.raises(ValueError, match=message):
         read_game("game", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "tables"),
+    [
+        ("informed(Pure Memory 1)", "pure-memory-1"),
+        ("Informed(memory-1)", "memory-1"),
+        ("informed(alld, 2*wsls)", FiniteSpace("alld, 2*wsls")),
+        ("informed(reactive + {alld, ctft})", MixedSpace("reactive + {alld, ctft}")),
+    ],
+)
+def test_informed_spaces(text, tables):
+    space = InformedSpace(tables)
+    assert read_space("space", text) == read_space("space", str(space)) == space
+    assert read_space("space", f"2*{text} + reactive") == MixedSpace([space, "reactive"], [2, 1])
 
 
 def test_a_users_game(monkeypatch):
