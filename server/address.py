@@ -1,14 +1,13 @@
 """The settings as the query of the page's address, so that a reload keeps them and a link shares them."""
 
-from functools import cache
 from urllib.parse import parse_qsl, urlencode
 
 from ..model.process.network import Network
 from ..support.errors import InputError
 from ..support.text import name_key, suggestion
-from .presets import PRESETS, Preset, own_preset
+from .experiment.presets import PRESETS, Preset, own_preset
+from .experiment.settings import LABELS, Settings
 from .problems import explain
-from .settings import LABELS, Settings
 
 #: Whatever an address without a preset leaves out comes from here.
 _DEFAULTS = own_preset({})
@@ -16,21 +15,12 @@ _DEFAULTS = own_preset({})
 
 def write_address(preset: Preset, settings: Settings) -> str:
     """Return the query. It spells out the preset's own values too, so that a reader sees what the link holds."""
-    named = {"preset": preset.name} if preset in PRESETS else {}
-    implied = [_implied(""), _implied(named.get("preset", ""))]
-    texts = {
-        name: text
-        for name, text in settings.as_text().items()
-        if name == "seed" or any(text != values[name] for values in implied)
-    }
+    all_texts = settings.as_text()
+    texts = {"preset": preset.name} if preset in PRESETS else {}
+    texts |= {name: all_texts[name] for name in (*settings.given, "initial", "seed", "speed")}
     if isinstance(settings.parameters.network, Network):
         texts["network"] = repr(settings.parameters.network)  # its fingerprint, and not its file
-    return urlencode(named | texts, safe="(),*")
-
-
-@cache
-def _implied(preset_name: str) -> dict[str, str]:
-    return Settings.of(next((preset for preset in PRESETS if preset.name == preset_name), _DEFAULTS), 0).as_text()
+    return urlencode(texts, safe="(),*")
 
 
 def read_address(query: str, first: Preset, seed: int) -> tuple[Preset, Settings, list[str]]:

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.notation.parsing import strategy_names
-from ..agents.spaces.space import SPACE_CLASSES
-from ..agents.strategies.named import LATER_NAMED, NAMED
-from ..agents.strategies.strategy import Strategy, is_ours
+from ..agents.games.repeated import RepeatedGame
+from ..agents.spaces.base import StrategySpace
+from ..agents.strategies.named import BY_NAME
+from ..agents.strategies.strategy import Strategy
 from ..model.parameters import SPECS
-from ..model.process.rules import RULE_CLASSES
+from ..model.process.rules import UpdateRule
 from ..support.errors import InputError
-from .lab import Lab
-from .presets import PRESETS
-from .settings import LABELS, MAX_SPEED, Settings
-from .wording import value_text
+from ..support.plugins import users_classes
+from .experiment.presets import PRESETS
+from .experiment.settings import LABELS, MAX_SPEED, Settings
+from .experiment.wording import value_text
 
 _LOG_STEPS = (1, 1.5, 2, 3, 5, 7)
 _LATTICE_SIDES = (3, 4, 5, 7, 10, 15, 20, 30, 40, 50, 70, 100)
@@ -39,8 +39,6 @@ class Control:
     placeholder: str = ""
     disabled: bool = False
     warning: str = ""
-    #: Counts up whenever a preset sets all controls at once.
-    edition: int = 0
     error: str = ""
     #: The number of the last entry that `text` and `error` answer.
     answered: int = 0
@@ -51,8 +49,8 @@ class Control:
         return bool(self.error) or (self.name in SPECS and self.text != value_text(SPECS[self.name].default))
 
 
-def controls(lab: Lab) -> dict[str, Control]:
-    settings, texts = lab.settings, lab.settings.as_text()
+def controls(settings: Settings) -> dict[str, Control]:
+    texts = settings.as_text()
     speeds = tuple(f"{speed:.0f}" for speed in _log_stops(1, MAX_SPEED, (1, 3)))
 
     def own(name: str, help: str, **options: Any) -> Control:
@@ -64,7 +62,7 @@ def controls(lab: Lab) -> dict[str, Control]:
         own("seed", "The same seed gives the same run."),
         own("initial", "One strategy for all, or random draws from the space.", choices=("random", *strategy_menu())),
     ]
-    by_name = {control.name: replace(control, edition=lab.presets_loaded) for control in made}
+    by_name = {control.name: control for control in made}
     cost, benefit = settings.parameters.cost, settings.parameters.benefit
     if cost is not None and benefit is not None and cost >= benefit:
         by_name["cost"] = replace(by_name["cost"], warning="With c ≥ b, mutual cooperation does not pay.")
@@ -76,8 +74,8 @@ def _for_parameter(name: str, text: str, settings: Settings) -> Control:
     if reason := settings.unused.get(name):
         return Control(name, spec.label, reason, "", stops(name), placeholder="unused", disabled=True)
     choices = _menu(name, settings)
-    # An empty field says what it stands for: the menu's first item, if there is a menu.
-    placeholder = "" if spec.default is not None else choices[0] if choices else "none"
+    # An empty field says what it stands for: the menu's first item.
+    placeholder = "" if spec.default is not None else choices[0]
     slider = stops(name)
     if name == "population_size" and (graph := settings.parameters.graph) is not None and graph.side:
         slider = tuple(str(side**2) for side in _LATTICE_SIDES)
@@ -85,14 +83,19 @@ def _for_parameter(name: str, text: str, settings: Settings) -> Control:
 
 
 def _menu(name: str, settings: Settings) -> tuple[str, ...]:
-    choices = SPECS[name].choices
-    if name == "strategy_space":
-        return _space_menu()
-    if name == "update_rule":
-        return (*choices, *(kind.__name__ for kind in RULE_CLASSES.values() if not inspect.isabstract(kind)))
-    if name == "network" and settings.own_network is not None:
-        return (*choices, str(settings.own_network))
-    return choices
+    """Return the parameter's own choices, then the presets' values and what users have added."""
+    spec, own = SPECS[name], ()
+    if name in ("strategy_space", "second_space"):
+        own = (_A_MIXED_SPACE, *_users_spaces())
+    elif name == "update_rule":
+        own = (kind.__name__ for kind in _concrete(UpdateRule))
+    elif name in ("game", "second_game"):
+        own = map(_call_to_fill_in, _concrete(RepeatedGame))
+    elif name == "network" and settings.own_network is not None:
+        own = (str(settings.own_network),)
+    of_presets = () if spec.span else (preset.parameters[name] for preset in PRESETS if name in preset.parameters)
+    empty = ("none",) if spec.default is None and name != "network" else ()
+    return tuple(dict.fromkeys([*empty, *spec.choices, *of_presets, *own]))
 
 
 @cache
@@ -123,26 +126,28 @@ def _is_allowed(name: str, text: str) -> bool:
     return True
 
 
-def _space_menu() -> tuple[str, ...]:
-    drawn = (name for name, kind in _users_classes() if kind.random.__func__ is not Strategy.random.__func__)
-    spaces = (space.__name__ for space in SPACE_CLASSES.values() if not inspect.isabstract(space))
-    single = (f"ALLD, {name}(), ALLC" for name, kind in _users_classes() if not _required_arguments(kind))
-    lists = (preset.parameters.get("strategy_space", "reactive") for preset in PRESETS)
-    return tuple(dict.fromkeys([*drawn, *spaces, *single, *SPECS["strategy_space"].choices, _A_MIXED_SPACE, *lists]))
+def _users_spaces() -> Iterator[str]:
+    for kind in _concrete(Strategy):
+        if getattr(kind, "gene_count", 0) or kind.random.__func__ is not Strategy.random.__func__:
+            yield kind.__name__
+        if _call_to_fill_in(kind).endswith("()"):
+            yield f"ALLD, {kind.__name__}(), ALLC"
+    for space in _concrete(StrategySpace):
+        if getattr(space, "gene_count", 0) or space.sample is not StrategySpace.sample:
+            yield space.__name__
 
 
 def strategy_menu() -> tuple[str, ...]:
-    """Return strategies to start from or to drop. One of a user's class names the values to fill in."""
-    own = (f"{name}({', '.join(_required_arguments(kind))})" for name, kind in _users_classes())
-    return (*own, "GTFT(0.1)", "GTFT(0.3)", *NAMED, *LATER_NAMED)
+    """Return strategies to start from or to drop."""
+    return (*map(_call_to_fill_in, _concrete(Strategy)), "GTFT(0.1)", "GTFT(0.3)", *BY_NAME)
 
 
-def _users_classes() -> Iterator[tuple[str, type[Strategy]]]:
-    for name, kind in strategy_names().items():
-        if isinstance(kind, type) and not is_ours(kind) and not inspect.isabstract(kind):
-            yield name, kind
+def _concrete(base: type) -> list[Any]:
+    return [kind for kind in users_classes(base).values() if not inspect.isabstract(kind)]
 
 
 @cache
-def _required_arguments(kind: type[Strategy]) -> list[str]:
-    return [name for name, field in inspect.signature(kind).parameters.items() if field.default is field.empty]
+def _call_to_fill_in(kind: type) -> str:
+    """Return "Forgiver(mercy)": the user replaces each name with a value."""
+    fields = inspect.signature(kind).parameters.values()
+    return f"{kind.__name__}({', '.join(field.name for field in fields if field.default is field.empty)})"

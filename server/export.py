@@ -1,18 +1,35 @@
-"""What leaves the page: the history as CSV, and the settings as Python."""
+"""What leaves the page: the history and the curves as CSV, and the settings as Python."""
 
 import pandas as pd
 
 from ..batch.table import as_csv
 from ..model.parameters import describe
 from ..support.plugins import plugin_files
-from .lab import Lab
+from .experiment.curve import LongRun
+from .experiment.lab import Lab
+
+#: The last digits of a mean depend on how the clock cut its generations into steps.
+_DECIMALS = 9
 
 
 def history_csv(lab: Lab) -> str:
     """Return a line for each stretch of the run, with the parameters that held during it."""
-    rows = list(lab.record.history.rows)  # the run may go on meanwhile
-    table = pd.DataFrame([row._asdict() | row.parameters.as_plain() | {"seed": str(lab.settings.seed)} for row in rows])
-    return as_csv(table.drop(columns="parameters"))
+    rows, texts = list(lab.observer.history.rows), lab.settings.as_text()  # the run may go on meanwhile
+    measured = pd.DataFrame([row._asdict() | row.breakdown for row in rows])
+    measured = measured.drop(columns=["parameters", "breakdown"]).round(_DECIMALS)
+    table = measured.join(pd.DataFrame([row.parameters.as_plain() for row in rows]))
+    return as_csv(table.assign(initial=texts["initial"], seed=texts["seed"]))
+
+
+def curves_csv(lab: Lab) -> str:
+    """Return a line for each dot of each setting."""
+    lines = []
+    for curve in list(lab.curves.values()):
+        for rate, dot in sorted(curve.dots.items()):
+            estimate = curve.long_runs.get(rate, LongRun())
+            long_run = {f"long_run_{name}": value for name, value in estimate._asdict().items()}
+            lines.append(dot._asdict() | long_run | curve.parameters.as_plain() | {"mutation_rate": rate})
+    return as_csv(pd.DataFrame(lines))
 
 
 def python_call(lab: Lab) -> str:

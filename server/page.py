@@ -15,10 +15,12 @@ from solara.server import kernel_context
 
 from ..model.parameters import SPECS
 from .controls import Control, strategy_menu
+from .experiment.lab import Lab
+from .experiment.presets import PRESETS, Preset
+from .export import curves_csv, history_csv
 from .frame import Frame
-from .presets import PRESETS, Preset
 from .runner import Runner
-from .widgets import Address, CopyButton, DownloadButton, Field, Invaders, More, Picture, Receipt
+from .widgets import Address, CopyButton, DownloadButton, Field, Heading, Invaders, More, Picture, Receipt
 
 #: The preset and the seed that a new tab starts from.
 start: tuple[Preset, int] = PRESETS[0], 1
@@ -27,6 +29,7 @@ start: tuple[Preset, int] = PRESETS[0], 1
 _LIVE = ("mutation_rate", "cost", "benefit", "selection_strength", "phenotypic_noise", "error_rate")
 _RESTARTING = ("population_size", "strategy_space", "update_rule", "network", "initial")
 
+_PRESETS = json.dumps([{"name": preset.name, "inMenu": preset.in_menu} for preset in PRESETS])
 _STYLE = "".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("panels.css", "page.css"))
 
 
@@ -42,32 +45,32 @@ def Page() -> None:
     runner = _use_runner()
     # These are read before the frame, so that they never get ahead of it.
     number, answered = runner.frame_number, runner.answered
-    errors, warnings, frame = runner.errors, runner.warnings, runner.frame
+    errors, frame, running = runner.errors, runner.frame, runner.running
     solara.Title("Reciprocity lab")
     with _part("div", "reciprocity lab"):
-        Heading(runner, frame.preset if frame else None)
+        Heading(presets_json=_PRESETS, current=frame.preset if frame else "", event_load=partial(_load, runner))
         if frame:
             controls = {
-                name: replace(
-                    control,
-                    error=errors.get(name, ""),
-                    warning=warnings.get(name) or control.warning,
-                    answered=answered.get(name, 0),
-                )
+                name: replace(control, error=errors.get(name, ""), answered=answered.get(name, 0))
                 for name, control in frame.controls.items()
             }
+            _part("p", "story", frame.story if running or frame.has_begun else f"Press Play. {frame.story}")
             with _part("main", "stage"):
                 with _part("div", "toolbar"):
-                    Transport(runner, runner.running)
+                    Transport(runner, running)
                     Setting(runner, controls.pop("speed"))
                     Picture(markup=frame.readings)
-                _pictures(runner, frame, errors.get("drop") or warnings.get("drop", ""))
+                _pictures(runner, frame, errors.get("drop", ""))
             with _part("aside", "sidebar"):
                 Controls(runner, controls)
                 Exports(runner, frame.python_call, answered.get("copy", 0))
             Address(query=frame.address)
-        failure = errors.get("run") or warnings.get("run", "")
-        Receipt(number=number, running=runner.running, notice=runner.notice, failure=failure, event_drawn=runner.drawn)
+        failure = errors.get("run", "")
+        Receipt(number=number, running=running, notice=runner.notice, failure=failure, event_drawn=runner.drawn)
+
+
+def _load(runner: Runner, name: str) -> None:
+    runner.load(next(preset for preset in PRESETS if preset.name == name))
 
 
 def _use_runner() -> Runner:
@@ -91,9 +94,10 @@ def _use_runner() -> Runner:
 
 def _pictures(runner: Runner, frame: Frame, drop_error: str) -> None:
     with _part("div", "card strategies-card"):
-        Picture(markup=frame.strategies)
+        Picture(markup=frame.strategies, event_pick=runner.pick)
+        Picture(markup=frame.automaton, event_pick=runner.pick)
     with _part("div", "card players-card"):
-        Picture(markup=frame.players, event_pick=runner.select, has_players=True)
+        Picture(markup=frame.players, event_pick=runner.pick, has_players=True)
         Invaders(
             choices=strategy_menu(),
             reports=frame.invasions,
@@ -102,19 +106,20 @@ def _pictures(runner: Runner, frame: Frame, drop_error: str) -> None:
             event_drop=lambda entries: runner.drop(*entries),
         )
     with _part("div", "charts"):
-        for chart in (frame.cooperation, frame.curve, frame.diversity):
-            with _part("div", "card"):
-                Picture(markup=chart)
+        with _part("div", "card"):
+            Picture(markup=frame.cooperation)
+        with _part("div", "card"):
+            Picture(markup=frame.curve, event_pick=runner.pick)
+            CurveButtons(runner, frame.has_dots)
+        with _part("div", "card"):
+            Picture(markup=frame.diversity)
 
 
 @solara.component
-def Heading(runner: Runner, current: Preset | None) -> None:
-    with _part("header", "heading-bar"):
-        _part("h1", "", "Reciprocity lab")
-        with _part("nav", "presets", attributes={"aria-label": "Presets"}):
-            for preset in PRESETS:
-                Button(preset.name, partial(runner.load, preset), "chip current" if preset is current else "chip")
-    _part("p", "story", current.story if current else "")
+def CurveButtons(runner: Runner, shown: bool) -> None:
+    with _part("div", "curve-buttons", attributes={"hidden": not shown}):
+        Download(runner, "Save dots", "curves.csv", curves_csv)
+        Button("Clear", runner.clear_curve)
 
 
 @solara.component
@@ -150,21 +155,19 @@ def Controls(runner: Runner, controls: dict[str, Control]) -> None:
 @solara.component
 def Exports(runner: Runner, python_call: str, answered: int) -> None:
     with _part("div", "exports"):
-        HistoryDownload(runner)
+        Download(runner, "Download CSV", "history.csv", history_csv)
         CopyButton(label="Copy Python call", code=python_call, answered=answered, event_ask=runner.copy)
 
 
 @solara.component
-def HistoryDownload(runner: Runner) -> None:
+def Download(runner: Runner, label: str, name: str, write: Callable[[Lab], str]) -> None:
     nothing_yet: dict[str, Any] = {"number": 0}
     file, set_file = solara.use_state(nothing_yet)
-    DownloadButton(
-        label="Download CSV",
-        file=file,
-        event_ask=lambda _: set_file(
-            {"number": file["number"] + 1, "name": "history.csv", "text": runner.history_csv()}
-        ),
-    )
+
+    def answer(_: None) -> None:
+        set_file({"number": file["number"] + 1, "name": name, "text": runner.export(write)})
+
+    DownloadButton(label=label, file=file, event_ask=answer)
 
 
 @solara.component

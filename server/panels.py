@@ -3,17 +3,18 @@
 # Solara re-exports its main names without declaring them.
 # pyright: reportPrivateImportUsage=false
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import solara
 from mesa.visualization.utils import update_counter
 
 from ..model.mesa_model import ReciprocityModel
+from .drawing.automaton import automaton_picture
 from .drawing.charts import cooperation_chart, diversity_chart
+from .drawing.players import players_picture
 from .drawing.strategies import strategies_picture
-from .drawing.tiles import players_picture
-from .record import Record
+from .experiment.observer import Observer
 from .widgets import Picture
 
 _STYLE = Path(__file__).with_name("panels.css").read_text(encoding="utf-8")
@@ -22,36 +23,38 @@ _STYLE = Path(__file__).with_name("panels.css").read_text(encoding="utf-8")
 @solara.component
 def StrategiesPanel(model: ReciprocityModel) -> None:
     """Where the players are: the (p, q) square, the simplex of three strategies, or the commonest as rows."""
-    _show(strategies_picture(_use_record(model)))
+    _show(model, strategies_picture)
 
 
 @solara.component
 def PlayersPanel(model: ReciprocityModel) -> None:
     """The players as tiles, coloured by how much each cooperates. Click one for its details."""
-    selected = solara.use_reactive(None)
-    _show(players_picture(_use_record(model), selected.value), event_pick=selected.set, has_players=True)
+    _show(model, players_picture, has_players=True)
 
 
 @solara.component
 def CooperationPanel(model: ReciprocityModel) -> None:
     """Cooperation over time, with its running mean."""
-    _show(cooperation_chart(_use_record(model), model.generations_per_step))
+    _show(model, lambda observer: cooperation_chart(observer, model.generations_per_step))
 
 
 @solara.component
 def DiversityPanel(model: ReciprocityModel) -> None:
     """The number of distinct strategies over time."""
-    _show(diversity_chart(_use_record(model), model.generations_per_step))
+    _show(model, lambda observer: diversity_chart(observer, model.generations_per_step))
 
 
-def _use_record(model: ReciprocityModel) -> Record:
+def _show(model: ReciprocityModel, draw: Callable[[Observer], str], has_players: bool = False) -> None:
     update_counter.get()  # SolaraViz counts it up after steps, which renders the caller again
-    record = solara.use_memo(lambda: Record(model), [model])
-    record.update(model)
-    return record
+    observer = solara.use_memo(lambda: Observer(model), [model])
+    observer.update(model)
+    _, render_again = solara.use_state(object())
 
+    def pick(mark: str) -> None:
+        observer.pick(mark)
+        render_again(object())
 
-def _show(markup: str, **events: Any) -> None:
     with solara.Div(classes=["reciprocity-alone"]):
         solara.Style(_STYLE)
-        Picture(markup=markup, **events)
+        Picture(markup=draw(observer), event_pick=pick, has_players=has_players)
+        Picture(markup=automaton_picture(observer.picked_automaton), event_pick=pick)

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from ..support.compiled.jit import on_compilation
 from ..support.errors import InputError
 from .address import read_address
-from .export import history_csv
+from .experiment.estimator import Estimator
+from .experiment.lab import Lab
+from .experiment.presets import Preset
+from .experiment.settings import LABELS
 from .frame import Frame, draw
-from .lab import Lab
-from .presets import Preset
-from .problems import explain, warnings_heard
-from .settings import LABELS
+from .problems import explain
 
 _SECONDS_PER_FRAME = 1 / 30
 #: The next frame is computed while the browser draws this one. More would only pile up, and delay Pause.
@@ -22,7 +22,7 @@ _FRAMES_PER_WHOLE_ONE = 8
 _COMPILING = "Compiling the simulation for this machine. This happens once, and can take half a minute."
 _WORKING = "Setting up the population…"
 #: The requests that leave the population alone.
-_QUICK = {"run", "select", "copy", "speed"}
+_QUICK = {"run", "pick", "copy", "speed", "clear", "estimate"}
 
 Action = Callable[[Lab], None]
 
@@ -36,23 +36,22 @@ class Runner:
         self.frame_number = 0
         #: Why the last request under each name was refused. "run" is the run itself, or its address.
         self.errors: dict[str, str] = {}
-        self.warnings: dict[str, str] = {}
-        #: The browser numbers a control's requests. Here is the last of each that the frame has taken in.
+        #: For each control, the browser's number for the last entry that the frame answers.
         self.answered: dict[str, int] = {}
         self._lab: Lab | None = None
         self._start = address, preset, seed
         self._compiling = False
-        #: Whether the thread is making or changing the population. It begins with that.
-        self._serving = True
+        #: Whether the thread is making or changing the population.
+        self._rebuilding = True
         self._refresh: Callable[[], None] = lambda: None
         self._wake = threading.Condition()
-        self._requests: dict[str, tuple[Action, int]] = {}
+        self._requests: dict[str, tuple[Action | None, int]] = {}
         self._playing = self._closed = False
         #: Presses of Step that the thread has yet to see, and the generations that it still owes for earlier ones.
         self._steps = self._owed = 0
         self._drawn = 0
         self._drops: deque[tuple[str, str, int | None]] = deque()
-        self._selected: int | None = None
+        self._estimator = Estimator(lambda: self._request("estimate", None))
         self._progress: deque[tuple[float, int]] = deque(maxlen=30)
 
     def open(self, refresh: Callable[[], None]) -> None:
@@ -73,7 +72,7 @@ class Runner:
         """What the page is waiting for. It shows this only if the wait lasts."""
         if self._compiling:
             return _COMPILING
-        return _WORKING if self._serving or self._requests.keys() - _QUICK else ""
+        return _WORKING if self._rebuilding or self._requests.keys() - _QUICK else ""
 
     def play(self) -> None:
         self._set_playing(True)
@@ -95,20 +94,23 @@ class Runner:
         self._request("preset", lambda lab: lab.load(preset))
         self.play()
 
-    def change(self, name: str, text: str, ticket: int = 0) -> None:
-        self._request(name, lambda lab: lab.change(name, text), ticket)
+    def change(self, name: str, text: str | None, ticket: int = 0) -> None:
+        """None takes back an entry that was refused."""
+        self._request(name, lambda lab: None if text is None else lab.change(name, text), ticket)
 
     def drop(self, strategy: str, count: str, centre: int | None = None) -> None:
         self._drops.append((strategy, count, centre))  # each of them counts, however quickly they come
         self._request("drop", self._drop_all)
 
-    def select(self, player: int | None) -> None:
-        self._selected = player
-        self._request("select", lambda _: None)
+    def pick(self, mark: str) -> None:
+        self._request("pick", lambda lab: lab.observer.pick(mark))
+
+    def clear_curve(self) -> None:
+        self._request("clear", lambda lab: lab.curve.clear())
 
     def copy(self, ticket: int) -> None:
         """Answer `ticket` once the frame's Python call holds all that was entered before."""
-        self._request("copy", lambda _: None, ticket)
+        self._request("copy", None, ticket)
 
     def drawn(self, frame_number: int) -> None:
         """Hear from the browser. A tab that is gone says nothing, and so its run stands still."""
@@ -116,15 +118,15 @@ class Runner:
             self._drawn = frame_number
             self._wake.notify()
 
-    def history_csv(self) -> str:
-        return history_csv(self._lab) if self._lab else ""
+    def export(self, write: Callable[[Lab], str]) -> str:
+        return write(self._lab) if self._lab else ""
 
     def _set_playing(self, playing: bool) -> None:
         with self._wake:
             self._playing, self._steps, self._owed = playing, 0, 0
         self._request("run", lambda _: self._progress.clear())
 
-    def _request(self, name: str, action: Action, ticket: int = 0) -> None:
+    def _request(self, name: str, action: Action | None, ticket: int = 0) -> None:
         with self._wake:
             self._requests.pop(name, None)  # of the values that a control sent meanwhile, only the last matters
             self._requests[name] = action, ticket
@@ -137,10 +139,10 @@ class Runner:
     def _work(self) -> None:
         while True:
             with self._wake:
-                self._wake.wait_for(lambda: self._closed or self._requests or self._may_advance() or self._serving)
+                self._wake.wait_for(lambda: self._closed or self._requests or self._may_advance() or self._rebuilding)
                 if self._closed:
-                    return
-                self._serving = self._lab is None or bool(self._requests.keys() - _QUICK)
+                    break
+                self._rebuilding = self._lab is None or bool(self._requests.keys() - _QUICK)
                 requests, self._requests = self._requests, {}
             start = time.perf_counter()
             try:
@@ -150,14 +152,16 @@ class Runner:
                 self._playing, self._owed = False, 0
                 self.errors = self.errors | {"run": f"The run stopped: {explain(problem)}"}
             self.answered = self.answered | {name: ticket for name, (_, ticket) in requests.items()}
-            self._compiling = self._serving = False
+            self._compiling = self._rebuilding = False
             self._refresh()
             time.sleep(max(start + _SECONDS_PER_FRAME - time.perf_counter(), 0))
+        self._estimator.close()
 
-    def _make_frame(self, requests: dict[str, tuple[Action, int]]) -> None:
+    def _make_frame(self, requests: dict[str, tuple[Action | None, int]]) -> None:
         lab = self._lab = self._lab or self._open_lab()
         for name, (action, _) in requests.items():
-            self._serve(lab, name, action)
+            if action:
+                self._serve(lab, name, action)
         with self._wake:
             if not self._requests:  # one that came meanwhile may set the speed for these steps
                 self._steps, self._owed = 0, self._owed + self._steps * lab.speed
@@ -168,34 +172,29 @@ class Runner:
                 self._owed = max(self._owed - done, 0)
             self._progress.append((time.perf_counter(), done))
         is_whole = requests or not self._playing or self.frame_number % _FRAMES_PER_WHOLE_ONE == 0
-        self.frame = draw(lab, self._selected, self._generations_per_second(), None if is_whole else self.frame)
+        self.frame = draw(lab, self._generations_per_second(), None if is_whole else self.frame)
         self.frame_number += 1
+        self._estimator.work_on(lab.curve)
 
     def _open_lab(self) -> Lab:
         _, first, seed = self._start
-        with warnings_heard() as heard:
-            preset, settings, problems = read_address(*self._start)
-            try:
-                lab = Lab(preset, seed, settings)
-            except InputError as problem:  # settings that pass one by one, but make no population together
-                lab, problems = Lab(first, seed), [*problems, explain(problem)]
+        preset, settings, problems = read_address(*self._start)
+        try:
+            lab = Lab(preset, seed, settings)
+        except InputError as problem:  # settings that pass one by one, but make no population together
+            lab, problems = Lab(first, seed), [*problems, explain(problem)]
         if problems:
             self.errors = {"run": " ".join(["Not all of the address could be used.", *problems])}
-        self.warnings = {"run": " ".join(dict.fromkeys(heard))}
         return lab
 
     def _serve(self, lab: Lab, name: str, action: Action) -> None:
-        afresh = name in ("preset", "reset")
-        errors, warnings = (
-            {key: text for key, text in messages.items() if not afresh and key not in (name, "run")}
-            for messages in (self.errors, self.warnings)
-        )
-        with warnings_heard() as heard:
-            try:
-                action(lab)
-            except Exception as problem:
-                errors["run" if afresh else name] = explain(problem, LABELS.get(name, ""))
-        self.errors, self.warnings = errors, warnings | {name: " ".join(dict.fromkeys(heard))}
+        errors, before = {key: text for key, text in self.errors.items() if key not in (name, "run")}, lab.settings
+        try:
+            action(lab)
+        except Exception as problem:
+            errors[name if name in (*LABELS, "drop") else "run"] = explain(problem, LABELS.get(name, ""))
+        # A refusal may not hold for new settings, so its field goes back to the value in use.
+        self.errors = errors if lab.settings is before else {}
 
     def _drop_all(self, lab: Lab) -> None:
         drops = [self._drops.popleft() for _ in range(len(self._drops))]

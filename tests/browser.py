@@ -4,6 +4,12 @@ import time
 
 from playwright.sync_api import expect
 
+BOX_IN_VIEW = """(selector) => {
+    const part = document.querySelector(selector);
+    part.scrollIntoView({ block: "nearest", behavior: "instant" });
+    return part.getBoundingClientRect().toJSON();
+}"""
+
 
 class Tab:
     """The lab in one tab, and what a user does there."""
@@ -13,8 +19,22 @@ class Tab:
         self.generation = page.locator("#generation")
         expect(self.generation).to_have_text("0")
 
+    def click_at(self, x, y):
+        """Click as a hand does: for 100 ms, and drifting two pixels."""
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.wait_for_timeout(100)
+        self.page.mouse.move(x + 2, y)
+        self.page.mouse.up()
+
+    def click_on(self, selector, across=0.5, down=0.5):
+        """Click by position, since each frame replaces the marks."""
+        expect(self.page.locator(selector).first).to_be_attached()
+        box = self.page.evaluate(BOX_IN_VIEW, selector)
+        self.click_at(box["x"] + across * box["width"], box["y"] + down * box["height"])
+
     def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
+        self.page.get_by_role("button", name=name, exact=True).click(delay=100)
 
     def field(self, label):
         return self.page.get_by_label(label, exact=True)
@@ -30,9 +50,7 @@ class Tab:
         expect(self.generation).not_to_have_text(self.generation.inner_text())
 
     def click_player(self, place):
-        """Click by position, as a hand does: each frame replaces the tiles."""
-        box = self.page.evaluate(f"document.querySelector('[data-pick=\"{place}\"]').getBoundingClientRect().toJSON()")
-        self.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        self.click_on(f'[data-pick="player {place}"]')
 
 
 def wait_until(condition):

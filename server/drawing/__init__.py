@@ -1,1 +1,1 @@
-"""The panels as HTML and SVG, drawn from a `Record`. A new Matplotlib figure for each frame would be too slow."""
+"""The panels as HTML and SVG, drawn from a `Observer`. A new Matplotlib figure for each frame would be too slow."""

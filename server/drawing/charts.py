@@ -8,9 +8,9 @@ from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator
 
 from ...plots.colours import BLACK, BLUE, GREEN
-from ..history import RECENT_ROWS, Row
-from ..record import Record
-from ..wording import compact
+from ..experiment.history import RECENT_ROWS, Row
+from ..experiment.observer import Observer
+from ..experiment.wording import compact
 from .markup import across, canvas, key, label, panel, stretched, tag, up
 
 _UNITS = 1000  # of a path, along each axis
@@ -22,14 +22,14 @@ _EVENT_WIDTH = 0.4
 class _Window:
     """The rows on show, and the generations that the axis spans."""
 
-    def __init__(self, record: Record, speed: int, most_ticks: int) -> None:
+    def __init__(self, observer: Observer, speed: int, most_ticks: int) -> None:
         self.most_ticks = most_ticks
-        rows = record.history.rows[-RECENT_ROWS:]
+        rows = observer.history.rows[-RECENT_ROWS:]
         # After slowing down, zoom in: beside earlier long steps, the new ones would be invisible.
-        first = bisect_left(rows, record.generation - RECENT_ROWS * speed, key=lambda row: row.generation)
+        first = bisect_left(rows, observer.generation - RECENT_ROWS * speed, key=lambda row: row.generation)
         self.rows: list[Row] = rows[max(min(first, len(rows) - 2), 0) :]
         self.start = self.rows[0].generation
-        self.length = max(record.generation - self.start, 10)
+        self.length = max(observer.generation - self.start, 10)
         self._xs = [round(_UNITS * self.place(row.generation)) for row in self.rows]
 
     def place(self, generation: int) -> float:
@@ -41,21 +41,21 @@ class _Window:
         return tag("path", d=f"M{path}" if path else "", stroke=colour, class_=style)
 
 
-def cooperation_chart(record: Record, speed: int) -> Markup:
-    window = _Window(record, speed, most_ticks=5)
+def cooperation_chart(observer: Observer, speed: int) -> Markup:
+    window = _Window(observer, speed, most_ticks=5)
     steps = [row.step_cooperation if row.generations else row.cooperation for row in window.rows]
     lines = window.line(steps, 1, BLUE, "series"), window.line([r.running_mean for r in window.rows], 1, BLACK, "mean")
     legend = key("line", BLUE, "each frame"), key("line", BLACK, "running mean")
     return panel("chart cooperation", "Cooperation", legend, _plot(window, "cooperation rate", 1, lines))
 
 
-def diversity_chart(record: Record, speed: int) -> Markup:
-    window = _Window(record, speed, most_ticks=3)
+def diversity_chart(observer: Observer, speed: int) -> Markup:
+    window = _Window(observer, speed, most_ticks=3)
     distinct = [row.distinct_strategies for row in window.rows]
     # A random start has N strategies for a moment, which would flatten all that follows.
     most = max(distinct[len(distinct) // 20 :] if window.start == 0 else distinct)
     top = next(top for power in range(9) for step in (4, 10, 20) if (top := step * 10**power) >= most)
-    legend = [key("line", GREEN, f"{len(record.counts):,} now")]
+    legend = [key("line", GREEN, f"{len(observer.counts):,} now")]
     lines = [window.line(distinct, top, GREEN, "series")]
     return panel("chart diversity", "Diversity", legend, _plot(window, "distinct strategies", top, lines))
 

@@ -1,53 +1,47 @@
-"""Cooperation against u: a dot for each mutation rate that has been played."""
+"""Cooperation against u: a dot for each mutation rate that has been played, over the band of the long run."""
 
 import math
 from collections.abc import Callable, Iterator
 
 from markupsafe import Markup
 
-from ...model.parameters import Parameters
-from ...plots.colours import BLUE
-from ..curve import Curve, Dot
-from ..wording import compact, rate, value_text
+from ...plots.colours import BLUE, SKY
+from ..experiment.curve import Curve
+from ..experiment.observer import Observer
+from ..experiment.wording import compact, rate, value_text
 from .charts import chart_box
-from .markup import across, label, panel, ramp, stretched, tag, up
+from .markup import across, key, label, panel, stretched, tag, up
 
 _TITLE = "The curve"
 _LEAST_DECADES = 5
 #: The share of the width, left of the log scale, that is kept for u = 0.
 _ZERO_WIDTH = 0.12
-#: A run's length is counted in mutants, since they drive the changes. Between these counts a dot grows solid.
-_FEW_MUTANTS, _MANY_MUTANTS = 1e2, 1e7
-_FAINTEST = 0.15
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def curve_chart(curve: Curve, parameters: Parameters) -> Markup:
-    if parameters.rule.mutants_are_rare:
-        return panel(
-            "chart curve", _TITLE, [], tag("p", "This update rule has no mutation rate to vary.", class_="hint")
-        )
-    dots, now = curve.dots, parameters.mutation_rate
-    decades = max([_LEAST_DECADES, *(math.ceil(-math.log10(u)) for u in (*dots, now) if u)])
-    start = _ZERO_WIDTH if 0 in (*dots, now) else 0
+def curve_chart(curve: Curve, observer: Observer) -> Markup:
+    if "mutation_rate" in observer.parameters.rule.ignores:
+        return panel("chart curve", _TITLE, [], tag("p", "This update rule has no mutation rate.", class_="hint"))
+    shown = observer.parameters.mutation_rate if observer.picked_rate is None else observer.picked_rate
+    rates = {*curve.dots, *curve.long_runs, shown}
+    decades = max([_LEAST_DECADES, *(math.ceil(-math.log10(u)) for u in rates if u)])
+    start = _ZERO_WIDTH if 0 in rates else 0
 
     def place(u: float) -> float:
         return 1 + (1 - start) * math.log10(u) / decades if u else 0
 
-    line = " ".join(f"{place(u):.3f},{1 - dot.cooperation:.3f}" for u, dot in dots.items() if u)
     marks = [
         *_ticks(decades, place),
         *([label("0", 0, 0, dy=16, style="middle tick")] if start else []),
         label("mutation rate u", 0.5, 0, dy=33),
-        stretched(1, 1, tag("path", d=f"M{line}" if line else "", stroke=BLUE, class_="trail")),
-        *(_dot(u, place(u), dot, parameters.population_size) for u, dot in dots.items()),
     ]
-    if dots:
-        marks.insert(0, tag("line", x1=across(place(now)), x2=across(place(now)), y2="100%", class_="event"))
+    if curve.dots or curve.long_runs:
+        marks.append(tag("line", x1=across(place(shown)), x2=across(place(shown)), y2="100%", class_="event"))
+        marks += [*_band(curve, place), *(_dot(curve, u, place(u)) for u in sorted(curve.dots))]
     else:
         marks.append(label("Each u you play leaves a dot.", 0.5, 0.5, dy=-8))
-    legend = [ramp("short run", (f"{BLUE}26", BLUE), "long")]
-    return panel("chart curve", _TITLE, legend, chart_box("Cooperation against u", "cooperation rate", 1, marks))
+    values = tag("p", *_values(curve, shown), class_="legend values")
+    return panel("chart curve", _TITLE, [], values, chart_box("Cooperation against u", "cooperation rate", 1, marks))
 
 
 def _ticks(decades: int, place: Callable[[float], float]) -> Iterator[Markup]:
@@ -56,11 +50,30 @@ def _ticks(decades: int, place: Callable[[float], float]) -> Iterator[Markup]:
         yield label(text, place(10.0**power), 0, dy=16, style="middle tick")
 
 
-def _dot(u: float, x: float, dot: Dot, population_size: int) -> Markup:
-    mutants = dot.generations * population_size * max(u, 10.0**-_LEAST_DECADES)
-    length = math.log(mutants / _FEW_MUTANTS, _MANY_MUTANTS / _FEW_MUTANTS)
-    opacity = _FAINTEST + (1 - _FAINTEST) * min(max(length, 0), 1) ** 2
+def _band(curve: Curve, place: Callable[[float], float]) -> Iterator[Markup]:
+    known = [(place(u), run) for u, run in sorted(curve.long_runs.items()) if not math.isnan(run.low)]
+    edge = [(x, run.low) for x, run in known] + [(x, run.high) for x, run in reversed(known)]
+    points = " ".join(f"{x:.3f},{1 - y:.3f}" for x, y in edge)
+    yield stretched(1, 1, tag("polygon", points=points, fill=SKY, class_="band"))
+    for x, run in known:
+        yield tag("line", x1=across(x), x2=across(x), y1=up(run.low), y2=up(run.high), stroke=SKY, class_="long-run")
+
+
+def _dot(curve: Curve, u: float, x: float) -> Markup:
+    dot, settled = curve.dots[u], curve.is_settled(u)
     title = tag("title", f"u = {value_text(u)}: {rate(dot.cooperation)} over {compact(dot.generations)} generations")
-    return tag(
-        "circle", title, cx=across(x), cy=up(dot.cooperation), r=5, fill=BLUE, opacity=f"{opacity:.2f}", class_="played"
-    )
+    where = {"cx": across(x), "cy": up(dot.cooperation)}
+    mark = tag("circle", **where, r=4, fill=BLUE if settled else "white", stroke=BLUE, class_="played")
+    return mark + tag("circle", title, **where, r=12, class_="target", data_pick=f"rate {u!r}")
+
+
+def _values(curve: Curve, u: float) -> Iterator[Markup]:
+    """Yield the legend, which also gives the values at `u`."""
+    if dot := curve.dots.get(u):
+        played = f"u = {value_text(u)}: your run {rate(dot.cooperation)}"
+        yield key("dot", BLUE, played) if curve.is_settled(u) else key("ring", "white", f"{played}, not settled")
+    if long_run := curve.long_runs.get(u):
+        known = "unknown" if math.isnan(long_run.low) else f"{rate(long_run.low)} to {rate(long_run.high)}"
+        yield key("band", SKY, f"long run {known}")
+    elif dot:
+        yield key("band", SKY, "working out the long run…")

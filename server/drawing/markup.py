@@ -4,6 +4,7 @@ Places are percentages of a picture's box, so it stretches to any size while its
 """
 
 import html
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -69,5 +70,11 @@ def ramp(low: str, stops: Sequence[str], high: str) -> Markup:
 
 
 def key(shape: str, colour: str, text: str) -> Markup:
-    """Return the legend of a "line", a "dot" or a "band"."""
+    """Return the legend of a "line", a "dot", a "ring" or a "band"."""
     return tag("span", tag("i", class_=shape, style=f"background:{colour}"), text)
+
+
+def with_whole_numbers(text: str) -> Markup:
+    """Return text whose lines break between numbers, and not within one."""
+    parts = re.split(r"(\d+(?:\.\d+)?(?:e-\d+)?[,)\]]*)", text)
+    return Markup().join(tag("span", part, class_="whole") if place % 2 else part for place, part in enumerate(parts))

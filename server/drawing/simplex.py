@@ -5,39 +5,35 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from ...plots.colours import ABUNDANCE_SCALE, ORANGE
-from ..record import Record
-from ..wording import brief
-from .markup import across, canvas, key, label, panel, stretched, tag, up
+from ..experiment.observer import Observer
+from ..experiment.wording import brief
+from .markup import across, canvas, key, panel, stretched, tag, up, with_whole_numbers
 
 #: Where a population of only the first, second or third strategy lies.
 _CORNERS = ((0.0, 0.0), (0.5, 1.0), (1.0, 0.0))
 _TRAIL_COLOUR = ABUNDANCE_SCALE[3]
-_LONGEST_NAME = 22
 
 
-def simplex_picture(record: Record) -> Markup:
-    counts = [record.counts[member] for member in record.members]
+def simplex_picture(observer: Observer) -> Markup:
+    counts = [observer.counts[member] for member in observer.members]
     x, y = _place(counts)
-    trail = [_place(past) for past in record.trail if any(past)]
+    trail = [_place(past) for past in observer.trail if any(past)]
     dots = (
         tag("circle", cx=across(x), cy=up(y), r=2.5, fill=_TRAIL_COLOUR, opacity=f"{0.7 * age / len(trail):.2f}")
         for age, (x, y) in enumerate(trail, 1)
     )
-    first, second, third = (
-        f"{_shortened(brief(member))} {count / sum(counts):.0%}"
-        for member, count in zip(record.members, counts, strict=True)
+    corners = (
+        tag("p", with_whole_numbers(f"{brief(member)} {count / sum(counts):.0%}"), class_="corner")
+        for member, count in zip(observer.members, counts, strict=True)
     )
     picture = canvas(
         "The population in the triangle of three strategies",
         stretched(1, 1, *_TRIANGLE, tag("path", d=_path([*trail, (x, y)]), stroke=_TRAIL_COLOUR, class_="trail")),
         *dots,
         tag("circle", cx=across(x), cy=up(y), r=8, fill=ORANGE, class_="mark"),
-        label(first, 0, 0, dx=-20, dy=26, style="name"),
-        label(second, 0.5, 1, dy=-14, style="middle name"),
-        label(third, 1, 0, dx=20, dy=26, style="end name"),
     )
     legend = key("dot", ORANGE, "population now"), key("line", _TRAIL_COLOUR, "its trail")
-    return panel("simplex", "Strategies", legend, tag("div", tag("div", picture, class_="box"), class_="fit"))
+    return panel("simplex", "Strategies", legend, tag("div", tag("div", picture, *corners, class_="box"), class_="fit"))
 
 
 def _place(counts: Sequence[float]) -> tuple[float, float]:
@@ -47,10 +43,6 @@ def _place(counts: Sequence[float]) -> tuple[float, float]:
 
 def _path(places: Sequence[tuple[float, float]]) -> str:
     return "M" + " ".join(f"{x:.3f},{1 - y:.3f}" for x, y in places)
-
-
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
 def _grid_line(strategy: int, share: float) -> str:

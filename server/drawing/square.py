@@ -10,7 +10,7 @@ from markupsafe import Markup
 from ...agents.strategies.strategy import table_of
 from ...plots.colours import ABUNDANCE_SCALE, ORANGE
 from ...support.arrays import Floats
-from ..record import HEAT_CELLS, Record
+from ..experiment.observer import HEAT_CELLS, Observer
 from .markup import across, canvas, key, label, palette, panel, ramp, stretched, tag, up
 
 _HEAT_COLOURS = palette(ABUNDANCE_SCALE, 25)
@@ -19,12 +19,12 @@ _DECADES = 4
 _MOST_MARKS = 500
 
 
-def square_picture(record: Record) -> Markup:
+def square_picture(observer: Observer) -> Markup:
     picture = canvas(
         "The players in the square of reactive strategies",
-        stretched(HEAT_CELLS, HEAT_CELLS, *_heat(record.heat)),
+        stretched(HEAT_CELLS, HEAT_CELLS, *_heat(observer.heat)),
         tag("rect", width="100%", height="100%", class_="frame"),
-        *_marks(record),
+        *_marks(observer),
         *_AXES,
     )
     legend = key("dot", ORANGE, "players now"), ramp("time spent: little", ABUNDANCE_SCALE, "much")
@@ -41,14 +41,14 @@ def _heat(heat: Floats) -> Iterator[Markup]:
         yield tag("path", d="".join(cells), fill=_HEAT_COLOURS[level], class_="heat")
 
 
-def _marks(record: Record) -> Iterator[Markup]:
+def _marks(observer: Observer) -> Iterator[Markup]:
     places: Counter[tuple[float, ...]] = Counter()
     # Too many strategies to draw one by one share the marks of a grid.
-    grid = 1000 if len(record.counts) <= _MOST_MARKS else math.isqrt(_MOST_MARKS)
-    for strategy, count in record.counts.items():
+    grid = 1000 if len(observer.counts) <= _MOST_MARKS else math.isqrt(_MOST_MARKS)
+    for strategy, count in observer.counts.items():
         places[tuple(round(entry * grid) / grid for entry in table_of(strategy))] += count
     for (p, q), count in places.most_common():
-        radius = max(24 * math.sqrt(count / record.size), 2)
+        radius = max(24 * math.sqrt(count / observer.size), 2)
         yield tag("circle", cx=across(p), cy=up(q), r=f"{radius:.1f}", fill=ORANGE, class_="mark")
 
 

@@ -7,19 +7,24 @@ import solara
 
 
 @solara.component_vue("picture.vue")
-def Picture(markup: str, event_pick: Callable[[int | None], None] | None = None, has_players: bool = False) -> None:
-    """Show markup from `drawing`, which has escaped all text. Report the player that a click or a key selects."""
+def Picture(markup: str, event_pick: Callable[[str], None] | None = None, has_players: bool = False) -> None:
+    """Show markup from `drawing`, which has escaped all text. Report the `data-pick` of a click or a key."""
+
+
+@solara.component_vue("heading.vue")
+def Heading(presets_json: str, current: str, event_load: Callable[[str], None]) -> None:
+    """The title, the presets, and what the game and its words mean."""
 
 
 @solara.component_vue("field.vue")
 def Field(control_json: str, event_enter: Callable[[list[Any]], None]) -> None:
-    """Show a `Control`. What is typed, slid to or chosen is reported as text, with the entry's number."""
+    """Show a `Control`. What is typed, slid to or chosen is reported with its number; Escape is None."""
 
 
 @solara.component_vue("invaders.vue")
 def Invaders(
     choices: Sequence[str],
-    reports: Sequence[str],
+    reports: str,
     error: str,
     has_network: bool,
     event_drop: Callable[[list[Any]], None],

@@ -1,5 +1,5 @@
 <template>
-  <div :class="['field', control.stops.length ? 'number' : 'words', { off: control.disabled }]" :data-name="control.name">
+  <div :class="['field', control.stops.length ? 'number' : 'words', { off: control.disabled }]" :data-name="control.name" @keydown.esc="restore">
     <label :for="'field-' + control.name" :title="control.help">{{ control.label }}</label>
     <span class="entry">
       <input
@@ -15,10 +15,13 @@
     <input
       v-if="control.stops.length" type="range" min="0" :max="control.stops.length - 1" :value="position"
       :aria-label="control.label + ' slider'" :aria-valuetext="draft" :disabled="control.disabled"
-      @input="slide" @change="keyIsDown || finish()" @keydown="keyIsDown = true" @keyup="finish" @blur="finish"
-      @pointerup="finish"
+      @input="slide" @change="gesture || finish()" @keydown="gesture = 'key'" @keyup="finish" @blur="finish"
+      @pointerdown="gesture = 'pointer'" @pointerup="finish" @pointercancel="scroll"
     />
-    <p v-if="control.error" class="error-text" role="alert">{{ control.error }}</p>
+    <p v-if="control.error" class="error-text" role="alert">
+      {{ control.error }}
+      <button type="button" @pointerdown.prevent @click="restore">Keep {{ control.text || control.placeholder }}</button>
+    </p>
     <p v-else-if="control.warning" class="warning-text">{{ control.warning }}</p>
   </div>
 </template>
@@ -27,7 +30,7 @@
 const toNumber = (text) => (text === "inf" ? Number.MAX_VALUE : Number(text));
 
 module.exports = {
-  data: () => ({ draft: "", held: null, chosen: "", editing: false, keyIsDown: false, sent: 0 }),
+  data: () => ({ draft: "", held: null, chosen: "", editing: false, gesture: null, sent: 0 }),
   created() {
     this.draft = this.control.text;
     this.sent = this.control.answered;
@@ -50,7 +53,7 @@ module.exports = {
   },
   watch: {
     control(now, before) {
-      if (now.edition !== before.edition) this.chosen = "";
+      if (now.answered === before.answered) this.chosen = "";
       // An answer to an earlier entry must not undo a later one.
       if (this.editing || now.answered !== this.sent) return;
       this.held = null;
@@ -63,8 +66,17 @@ module.exports = {
       this.enter([this.draft, ++this.sent]);
     },
     finish() {
-      this.keyIsDown = false;
+      this.gesture = null;
       if (this.editing) this.commit();
+    },
+    restore() {
+      [this.editing, this.held, this.chosen, this.draft] = [false, null, "", this.control.text];
+      this.enter([null, ++this.sent]);
+    },
+    // A finger that lands on the slider moves its thumb. If it goes on to scroll the page, that must not count.
+    scroll() {
+      this.gesture = "scroll";
+      this.restore();
     },
     type() {
       this.editing = true;
@@ -72,6 +84,7 @@ module.exports = {
     },
     // A slider counts when it is let go, so the values on the way leave no marks in the charts.
     slide(event) {
+      if (this.gesture === "scroll") return (event.target.value = this.position);
       this.editing = true;
       this.held = Number(event.target.value);
       this.draft = this.control.stops[this.held];

@@ -16,19 +16,19 @@
     </span>
     <button type="submit" class="plain">Drop</button>
     <label v-if="has_network" class="hint whole-line">
-      <input v-model="clickDrops" type="checkbox" /> A click on a player places the invaders there
+      <input v-model="placing" type="checkbox" /> Place the invaders where I click
     </label>
-    <p v-if="error" class="error-text whole-line" role="alert">{{ error }}</p>
-    <div id="invasion" class="hint whole-line">
-      <p v-for="(report, place) in reports" :key="place">{{ report }}</p>
-      <p v-if="!reports.length && !has_network">A name, or chances to cooperate such as 1, 0, 0, 1.</p>
+    <div class="outcomes hint whole-line">
+      <p v-if="error" class="error-text" role="alert">{{ error }}</p>
+      <p v-else-if="!reports">A name, or chances to cooperate such as 1, 0, 0, 1.</p>
+      <div id="invasion" v-html="reports"></div>
     </div>
   </form>
 </template>
 
 <script>
 module.exports = {
-  data: () => ({ strategy: "GTFT(0.1)", count: "10", clickDrops: true }),
+  data: () => ({ strategy: "GTFT(0.1)", count: "10", placing: false }),
   mounted() {
     window.addEventListener("reciprocity-point", this.dropAt);
   },
@@ -37,7 +37,7 @@ module.exports = {
   },
   methods: {
     dropAt(event) {
-      if (this.has_network && this.clickDrops) this.drop([this.strategy, this.count, event.detail]);
+      if (this.has_network && this.placing) this.drop([this.strategy, this.count, event.detail]);
     },
   },
 };

@@ -1,12 +1,14 @@
 <template>
-  <!-- Not a click: while playing, the element is replaced between press and release. -->
+  <!-- Marks take no click event: while playing, they are replaced between press and release. -->
   <div
     class="reciprocity picture" v-html="markup" v-bind="has_players ? FOCUSABLE : {}"
-    @pointerdown="press" @pointerup="release" @keydown="key"
+    @pointerdown="press" @pointerup="release" @keydown="key" @click="$event.target.matches('button') && pick('close')"
   ></div>
 </template>
 
 <script>
+const MOST_DRIFT = 12; // pixels
+
 module.exports = {
   data: () => ({
     FOCUSABLE: { tabindex: 0, role: "group", "aria-label": "Select a player with the arrow keys" },
@@ -27,49 +29,51 @@ module.exports = {
       for (let place = 0; place < bytes.length; place++) image.data[place] = bytes.charCodeAt(place);
       canvas.getContext("2d").putImageData(image, 0, 0);
     },
-    // The tiles stand in rows of `columns`. In a large population, they are a sample of the players.
-    board() {
-      const svg = this.$el.querySelector("svg[data-players]");
-      if (!svg) return null;
-      const [players, tiles, columns] = ["players", "tiles", "columns"].map((name) => Number(svg.dataset[name]));
-      return { players, tiles, columns };
+    columns() {
+      return Number(this.$el.querySelector("svg[data-columns]").dataset.columns);
     },
-    playerAt(event) {
-      if (event.target.dataset.pick !== undefined) return Number(event.target.dataset.pick);
-      if (!event.target.matches(".cells")) return null;
-      const { columns } = this.board();
-      const box = event.target.getBoundingClientRect();
-      const cell = (share) => Math.min(Math.max(Math.floor(share * columns), 0), columns - 1);
-      return cell((event.clientY - box.top) / box.height) * columns + cell((event.clientX - box.left) / box.width);
+    markAt(event) {
+      if (!event.target.matches(".cells")) return event.target.closest("[data-pick]")?.dataset.pick;
+      const [side, box] = [this.columns(), event.target.getBoundingClientRect()];
+      const cell = (share) => Math.min(Math.max(Math.floor(share * side), 0), side - 1);
+      return `player ${cell((event.clientY - box.top) / box.height) * side + cell((event.clientX - box.left) / box.width)}`;
     },
-    select(player) {
-      this.selected = player;
-      this.pick(player);
+    select(mark) {
+      this.selected = mark;
+      this.pick(mark);
     },
     press(event) {
-      this.pressed = event.button === 0 ? this.playerAt(event) : null;
-      if (this.pressed !== null) this.select(event.target.matches(".chosen") ? null : this.pressed);
+      const mark = event.button === 0 && this.markAt(event);
+      this.pressed = mark && { mark, x: event.clientX, y: event.clientY };
+      if (mark) this.$el.setPointerCapture(event.pointerId);
     },
-    // A finger that goes on to scroll the page is not released here.
+    // What counts is the mark that was pressed. A finger that goes on to scroll the page is never released here.
     release(event) {
-      if (this.pressed !== null && this.playerAt(event) === this.pressed) this.point(this.pressed);
+      const { mark, x, y } = this.pressed || {};
       this.pressed = null;
+      if (!mark || Math.hypot(event.clientX - x, event.clientY - y) > MOST_DRIFT) return;
+      this.select(mark);
+      if (this.has_players) this.point();
     },
-    point(player) {
+    point() {
+      const player = Number(this.selected.split(" ")[1]);
       this.$el.dispatchEvent(new CustomEvent("reciprocity-point", { detail: player, bubbles: true }));
     },
+    players() {
+      if (this.$el.querySelector(".cells")) return Array.from({ length: this.columns() ** 2 }, (_, n) => `player ${n}`);
+      return Array.from(this.$el.querySelectorAll("[data-pick]"), (tile) => tile.dataset.pick);
+    },
     key(event) {
-      const board = this.board();
-      if (!board || event.target !== this.$el || event.altKey || event.ctrlKey || event.metaKey) return;
-      const { players, tiles, columns } = board;
-      const selected = this.selected ?? players;
+      if (!this.has_players || event.target !== this.$el || event.altKey || event.ctrlKey || event.metaKey) return;
+      const [players, columns] = [this.players(), this.columns()];
+      const place = players.indexOf(this.selected);
       const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
       const confirms = event.key === "Enter" || event.key === " ";
-      if (event.key === "Escape") this.select(null);
+      if (event.key === "Escape") this.select("");
       else if (!step && !confirms) return;
-      else if (selected >= players) this.select(0);
-      else if (confirms) this.point(selected);
-      else this.select(Math.floor((((Math.ceil((selected * tiles) / players) + step + tiles) % tiles) * players) / tiles));
+      else if (place < 0) this.select(players[0]);
+      else if (confirms) this.point();
+      else this.select(players.at((place + step) % players.length));
       event.preventDefault();
     },
   },

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reciprocity.model.parameters import Parameters
-from reciprocity.server.history import MAX_ROWS, RECENT_ROWS, History, Row
+from reciprocity.server.experiment.history import MAX_ROWS, RECENT_ROWS, History, Row
 
 PARAMETERS = Parameters()
 
@@ -13,7 +13,7 @@ def filled(count, event_every):
         generations = int(rng.integers(1, 1000))
         generation += generations
         event = "" if place % event_every else f"event {place}"
-        rows.append(Row(generation, generations, 1, 0.0, rng.random(), 0.0, 0.0, 0.0, PARAMETERS, event))
+        rows.append(Row(generation, generations, 1, 0.0, rng.random(), 0.0, 0.0, 0.0, PARAMETERS, event, {}))
         history.append(rows[-1])
         assert len(history.rows) <= MAX_ROWS
     return history.rows, rows

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import pickle
+import re
 from collections import Counter
 
 import numpy as np
@@ -12,15 +13,16 @@ import pytest
 from reciprocity.agents import ALLD, GTFT, WSLS, parse_strategy
 from reciprocity.model import ReciprocityModel, exact
 from reciprocity.model.parameters import SPECS
-from reciprocity.server import history
 from reciprocity.server.address import read_address, write_address
 from reciprocity.server.controls import controls, stops
+from reciprocity.server.experiment import history
+from reciprocity.server.experiment.guide import story
+from reciprocity.server.experiment.lab import Lab
+from reciprocity.server.experiment.observer import Observer
+from reciprocity.server.experiment.presets import PRESETS, Preset
+from reciprocity.server.experiment.step_size import StepSize
 from reciprocity.server.export import history_csv, python_call
 from reciprocity.server.frame import draw
-from reciprocity.server.lab import Lab
-from reciprocity.server.pace import Pace
-from reciprocity.server.presets import PRESETS, Preset
-from reciprocity.server.record import Record
 
 BY_NAME = {preset.name: preset for preset in PRESETS}
 
@@ -32,7 +34,7 @@ def lab_with(initial="", **parameters):
 def run(lab, generations):
     while generations:
         generations -= lab.advance(generations)
-    return lab.record.running_mean
+    return lab.observer.running_mean
 
 
 def test_the_python_call_gives_the_same_run_however_the_page_cut_it():
@@ -42,8 +44,8 @@ def test_the_python_call_gives_the_same_run_however_the_page_cut_it():
         run(lab, generations)
     script = {}
     exec(python_call(lab), script)
-    assert Counter(player.strategy for player in script["model"].agents) == lab.record.counts
-    assert lab.record.running_mean == pytest.approx(script["model"].mean_cooperation)
+    assert Counter(player.strategy for player in script["model"].agents) == lab.observer.counts
+    assert lab.observer.running_mean == pytest.approx(script["model"].mean_cooperation)
 
 
 def test_a_link_and_the_python_call_give_the_same_lattice():
@@ -63,29 +65,30 @@ def test_an_unused_setting_leaves_no_mark():
     run(lab, 1)
     lab.change("mutation_rate", "0.5")
     run(lab, 1)
-    assert not any(row.event for row in lab.record.history.rows)
+    assert not any(row.event for row in lab.observer.history.rows)
     assert "mutation_rate" not in python_call(lab)
 
 
 def test_a_rate_changes_the_running_population_and_a_size_restarts_it():
     lab = lab_with()
     run(lab, 50)
-    before = lab.record.counts
+    before = lab.observer.counts
     lab.change("cost", "1/4")
-    assert (lab.record.generation, lab.model.cost, lab.record.counts) == (50, 0.25, before)
+    assert (lab.observer.generation, lab.model.cost, lab.observer.counts) == (50, 0.25, before)
     lab.change("population_size", "1e1")
-    assert (lab.record.generation, lab.model.cost, lab.record.size) == (0, 0.25, 10)
+    assert (lab.observer.generation, lab.model.cost, lab.observer.size) == (0, 0.25, 10)
 
 
 def test_the_running_mean_and_the_heat_map_start_at_the_last_change():
     lab = lab_with("ALLD", mutation_rate=0)
+    lab.change("speed", "100")
     assert run(lab, 300) == pytest.approx(0)
-    assert lab.record.heat[0, 0] == 300 * 100
+    assert lab.observer.heat[0, 0] == 300 * 100
     lab.change("error_rate", "0.1")
     assert run(lab, 100) == pytest.approx(0.1)
-    assert lab.record.heat.sum() == lab.record.time_held[ALLD] == 100 * 100
-    assert lab.record.history.rows[-1].mean_cooperation == pytest.approx(0.025)
-    assert [row.event for row in lab.record.history.rows if row.event] == ["ε = 0.1"]
+    assert lab.observer.heat.sum() == lab.observer.time_held[0][ALLD] == 100 * 100
+    assert lab.observer.history.rows[-1].mean_cooperation == pytest.approx(0.025)
+    assert [row.event for row in lab.observer.history.rows if row.event] == ["ε = 0.1"]
     assert not any(lab.model.datacollector.model_vars.values())
 
 
@@ -97,21 +100,21 @@ def test_the_running_mean_and_the_heat_map_start_at_the_last_change():
 def test_a_refused_value_changes_nothing(name, text):
     lab = lab_with()
     run(lab, 1)
-    model, before = lab.model, controls(lab)
+    model, before = lab.model, controls(lab.settings)
     with pytest.raises(ValueError):
         lab.change(name, text)
     assert lab.model is model
-    assert controls(lab) == before
+    assert controls(lab.settings) == before
 
 
 def test_a_game_displaces_cost_and_benefit_until_it_is_cleared():
     lab = lab_with("ALLC", mutation_rate=0, cost=0.6, benefit=2)
     run(lab, 1)
     lab.change("game", "3, 0, 5, 1")
-    assert lab.record.snapshot.payoffs[0] == pytest.approx(3)
-    assert {name for name, control in controls(lab).items() if control.disabled} == {"cost", "benefit"}
+    assert lab.observer.snapshot.payoffs[0] == pytest.approx(3)
+    assert {name for name, control in controls(lab.settings).items() if control.disabled} == {"cost", "benefit"}
     lab.change("game", " ")
-    assert lab.record.snapshot.payoffs[0] == pytest.approx(1.4)
+    assert lab.observer.snapshot.payoffs[0] == pytest.approx(1.4)
 
 
 def test_log_sliders_reach_zero_and_every_default_is_a_stop():
@@ -123,14 +126,14 @@ def test_log_sliders_reach_zero_and_every_default_is_a_stop():
 
 
 def reports(lab):
-    return draw(lab, None, 0).invasions
+    return [invasion.report(lab.observer.size) for invasion in reversed(lab.invasions)]
 
 
 def test_invaders_are_counted_apart_from_others_of_their_strategy_and_each_drop_keeps_its_line():
     lab = lab_with("ALLC: 94, ALLD: 6", mutation_rate=0)
     lab.drop("always defect", "3")
     lab.drop("alld", "20")
-    assert lab.record.counts[ALLD] == 29
+    assert lab.observer.counts[ALLD] == 29
     second, first = reports(lab)
     assert first == "3 × ALLD at generation 0: peak 3, now 3 of 100."
     assert second.endswith("now 20 of 100.")
@@ -143,7 +146,7 @@ def test_an_invasion_tells_the_same_outcome_at_any_speed(resident, invader, take
     for lab in (slow, fast):
         lab.drop(invader, "10")
     for _ in range(60):
-        counts.append(slow.record.counts[parse_strategy(invader)])
+        counts.append(slow.observer.counts[parse_strategy(invader)])
         slow.advance(1)
     run(fast, 60)
     assert reports(fast) == reports(slow)
@@ -159,7 +162,14 @@ def test_an_invasion_tells_the_same_outcome_at_any_speed(resident, invader, take
 def test_on_a_lattice_invaders_land_around_the_chosen_cell():
     lab = lab_with("ALLD", network="lattice", population_size=25)
     lab.drop("TFT", "5", centre=4)
-    assert np.flatnonzero(lab.record.snapshot.lineages).tolist() == [0, 3, 4, 9, 24]  # it is a torus
+    assert np.flatnonzero(lab.observer.snapshot.lineages).tolist() == [0, 3, 4, 9, 24]  # it is a torus
+
+
+def test_a_second_drop_on_the_same_spot_lands_around_the_first():
+    lab = lab_with("ALLD", network="lattice", population_size=25)
+    for _ in range(2):
+        lab.drop("TFT", "5", centre=12)
+    assert reports(lab) == ["5 × TFT at generation 0: peak 5, now 5 of 25."] * 2
 
 
 def test_a_refused_invader_leaves_the_population_alone():
@@ -176,9 +186,27 @@ def test_under_rare_mutations_invaders_fix_or_vanish_with_the_exact_chance():
     for seed in range(300):
         lab.change("seed", str(seed))
         lab.drop("GTFT(0.1)", "2")
-        outcomes.append(lab.record.counts[GTFT(0.1)] / 4)
+        outcomes.append(lab.observer.counts[GTFT(0.1)] / 4)
     assert set(outcomes) == {0, 1}
     assert np.mean(outcomes) == pytest.approx(chance, abs=4 * math.sqrt(chance * (1 - chance) / 300))
+
+
+def test_the_same_seed_and_steps_give_the_same_csv_and_pictures_on_a_slow_machine(monkeypatch):
+    def play():
+        lab = Lab(BY_NAME["The hump"], seed=3)
+        run(lab, 2 * lab.speed)
+        lab.change("cost", "0.5")
+        run(lab, 2 * lab.speed)
+        frame = draw(lab)
+        return history_csv(lab), frame.cooperation, frame.diversity, frame.curve, lab.observer.heat.tolist()
+
+    quick = play()
+    monkeypatch.setattr(StepSize, "generations", 701)
+    monkeypatch.setattr("reciprocity.server.experiment.lab._FRAME_WORK", 0)
+    assert play() == quick
+    rows = list(csv.DictReader(io.StringIO(quick[0])))
+    assert [int(row["generation"]) for row in rows] == [0, 3000, 6000, 9000, 12_000]
+    assert {(row["initial"], row["seed"]) for row in rows} == {("ALLD", "3")}
 
 
 def test_no_text_in_the_csv_can_become_a_formula():
@@ -186,7 +214,7 @@ def test_no_text_in_the_csv_can_become_a_formula():
     run(lab, 5)
     last = list(csv.DictReader(io.StringIO(history_csv(lab))))[-1]
     assert last["game"] == "'-1,-3,0,-2"
-    assert float(last["mean_payoff"]) == lab.model.mean_payoff < 0
+    assert float(last["mean_payoff"]) == round(lab.model.mean_payoff, 9) < 0
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -217,8 +245,8 @@ def test_phenotypic_noise_gives_a_long_spell_of_cooperation_within_that_minute(s
 @pytest.mark.parametrize(
     ("overhead", "per_generation"), [(0.001, 1e-7), (0.001, 0.004), (0.001, 0.012), (0.3, 1e-6), (0.001, 2.0)]
 )
-def test_the_pace_fills_a_frame_and_no_more(overhead, per_generation):
-    pace, work = Pace(), []
+def test_the_step_size_fills_a_frame_and_no_more(overhead, per_generation):
+    pace, work = StepSize(), []
     for _ in range(100):
         work.append(pace.generations * per_generation)
         pace.learn(pace.generations, overhead + work[-1], overhead)
@@ -226,20 +254,20 @@ def test_the_pace_fills_a_frame_and_no_more(overhead, per_generation):
     assert work[-1] >= 0.01
 
 
-def test_a_record_leaves_the_run_it_watches_unchanged():
+def test_an_observer_leaves_the_run_it_watches_unchanged():
     watched, alone = (ReciprocityModel(generations_per_step=20, rng=1) for _ in range(2))
-    record = Record(watched)
+    observer = Observer(watched)
     for step in range(1, 7):
         watched.step()
         alone.step()
         if step % 3 == 0:  # as SolaraViz does with a render interval
-            record.update(watched)
+            observer.update(watched)
     collected = alone.datacollector.get_model_vars_dataframe()
-    assert [row.cooperation for row in record.history.rows] == collected.cooperation.tolist()
+    assert [row.cooperation for row in observer.history.rows] == collected.cooperation.tolist()
 
 
 @pytest.mark.parametrize(
-    ("name", "text"), [("population_size", "50"), ("game", "3,0,5,1"), ("mutation_rate", "0.5"), ("initial", "TFT")]
+    ("name", "text"), [("population_size", "50"), ("game", "3,0,5,1"), ("cost", "0.5"), ("initial", "TFT")]
 )
 def test_a_presets_story_goes_when_it_is_no_longer_true(name, text):
     lab = Lab(BY_NAME["The hump"], seed=1)
@@ -250,29 +278,30 @@ def test_a_presets_story_goes_when_it_is_no_longer_true(name, text):
     assert lab.preset not in PRESETS
 
 
-def test_each_rate_played_leaves_a_dot_until_another_parameter_changes():
+def test_the_guide_follows_the_population_along_the_curve_to_the_conclusion():
     lab = Lab(BY_NAME["Rare mutations"], seed=1)
-    rare = run(lab, 300)
-    lab.change("mutation_rate", "0.5")  # never played
-    lab.change("mutation_rate", "1")
-    high = run(lab, 100)
+
+    def play_until(cooperates):
+        while lab.advance(1000) and (lab.observer.cooperation > 0.5) != cooperates:
+            assert lab.model.generation < 1e8
+        return story(lab)
+
+    assert re.search("sits with the defectors.* u to 0.02", play_until(cooperates=False))
+    lab.change("mutation_rate", "0.02")
+    assert "Watch for cooperators" in story(lab)
+    assert re.search("the hump.* u to 0.15", play_until(cooperates=True))
     lab.change("mutation_rate", "0.0001")
-    both = (3 * rare + run(lab, 100)) / 4
-    expected = {1e-4: pytest.approx((400, both)), 1: pytest.approx((100, high))}
-    assert lab.curve.dots == expected and lab.preset is BY_NAME["Rare mutations"]
-    lab.reset()
-    run(lab, 10)
-    lab.load(BY_NAME["The hump"])  # it differs in u alone
-    assert lab.curve.dots == expected
-    run(lab, 1)
-    lab.change("benefit", "2")
-    assert lab.curve.dots == {}
+    assert re.search("Cooperators hold the population for now.*in the long run defectors", story(lab))
+    lab.change("mutation_rate", "0.15")
+    assert "Watch the cooperators fall" in story(lab)
+    assert re.search("the valley.*neither too little nor too much", play_until(cooperates=False))
 
 
 def test_memory_does_not_grow_with_the_steps(monkeypatch):
     monkeypatch.setattr(history, "MAX_ROWS", 20)
     monkeypatch.setattr(history, "RECENT_ROWS", 5)
     lab = lab_with("ALLD", mutation_rate=0, population_size=4)
+    lab.change("speed", "1")
     sizes = []
     for _ in range(2):
         for _ in range(300):

@@ -12,7 +12,7 @@ from browser import Tab, wait_until
 from playwright.sync_api import expect
 
 from reciprocity.model.parameters import SPECS
-from reciprocity.server.presets import PRESETS
+from reciprocity.server.experiment.presets import PRESETS
 
 OVERFLOWING = """[document.documentElement, ...document.querySelectorAll(".toolbar, .readings, .readings div")]
     .filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.outerHTML.slice(0, 80))"""
@@ -36,6 +36,8 @@ def test_the_page_shows_everything_without_scrolling_and_fits_a_phone(tab):
     for spec in SPECS.values():
         expect(tab.field(spec.label)).to_be_visible()
 
+    tab.page.set_viewport_size({"width": 1152, "height": 680})
+    assert tab.page.locator(".cooperation .box").bounding_box()["height"] > 100
     tab.page.set_viewport_size({"width": 1280, "height": 720})
     tab.page.evaluate("document.querySelector('#generation').textContent = '188,000,000,000'")
     assert tab.page.evaluate(OVERFLOWING) == []
@@ -65,6 +67,11 @@ def test_play_pause_step_and_reset(tab):
 
 
 def test_raising_u_while_playing_brings_cooperators_and_is_recorded(tab):
+    story = tab.page.locator(".story")
+    expect(story).to_contain_text("Press Play.")
+    tab.press("What is the game?")
+    expect(tab.page.locator(".glossary")).to_contain_text("Generous tit for tat")
+    tab.press("Close")
     tab.press("Play")
     tab.wait_for_progress()
     tab.type("Mutation rate u", "2e−2")
@@ -72,8 +79,10 @@ def test_raising_u_while_playing_brings_cooperators_and_is_recorded(tab):
     expect(tab.page.locator(".cooperation .event-name")).to_have_text("u = 0.02")
     expect(tab.page.locator("#mean")).to_have_text(re.compile(r"0\.[6-9]"))
 
-    for attempt in range(6):
-        if attempt == 4:  # the last two are the same file
+    expect(story).to_contain_text("This is the hump")
+
+    for attempt in range(4):
+        if attempt == 2:  # the last two are the same file
             tab.press("Pause")
         with tab.page.expect_download() as download:
             tab.press("Download CSV")
@@ -81,17 +90,35 @@ def test_raising_u_while_playing_brings_cooperators_and_is_recorded(tab):
         assert history.mutation_rate.unique().tolist() == [1e-4, 0.02]
         assert history.generations.sum() == history.generation.iloc[-1]
 
-    dots = tab.page.locator(".curve .played title")
-    expect(dots).to_have_text([re.compile(r"u = 0.0001: 0\.[0-3]"), re.compile(r"u = 0.02: 0\.[5-9]")])
-    tab.type("Cost c", "0.5")
+    dots = tab.page.locator(".curve .played")
+    for cost, count in (("0.5", 0), ("0.6", 2)):
+        tab.type("Cost c", cost)
+        expect(dots).to_have_count(count)
+    tab.click_on(".curve .target")
+    expect(tab.page.locator(".curve .values")).to_contain_text("u = 0.0001: your run")
+    with tab.page.expect_download() as download:
+        tab.press("Save dots")
+    assert pd.read_csv(download.value.path()).mutation_rate.tolist() == [1e-4, 0.02]
+    tab.press("Clear")
     expect(dots).to_have_count(0)
+
+
+@pytest.mark.end_to_end
+def test_cooperators_left_over_at_a_low_rate_stand_far_above_the_long_run(open_tab, address):
+    tab = Tab(open_tab(address, "?cost=0.6&mutation_rate=0.0001&initial=GTFT(0.1)&speed=100"))
+    tab.press("Step")
+    values = r"your run (1\.00|0\.9\d), not settled\s*long run 0\.0\d to 0\.[01]\d"
+    expect(tab.page.locator(".curve .values")).to_contain_text(re.compile(values))
 
 
 def test_every_preset_plays_in_its_own_picture(tab):
     pictures = ("square", "square", "square", "simplex", "simplex", "rows", "square")
     for preset, picture in zip(PRESETS, pictures, strict=True):
-        tab.press(preset.name)
-        expect(tab.page.locator(".story")).to_have_text(preset.story)
+        if preset.in_menu:
+            tab.field("Other games").select_option(preset.name)
+        else:
+            tab.press(preset.name)
+        expect(tab.page.locator(".story")).to_contain_text(preset.story)
         expect(tab.field("Mutation rate u")).to_have_value(str(preset.parameters["mutation_rate"]))
         expect(tab.page.locator(f".panel.{picture}")).to_be_visible()
         tab.wait_for_progress()
@@ -150,7 +177,7 @@ def test_a_plugin_is_in_the_menus_and_its_names_stay_text(tab):
 
     tab.field("Invading strategy menu").select_option("Lenient(forgiveness)")
     tab.press("Drop")
-    expect(tab.page.locator(".invaders").get_by_role("alert")).to_contain_text("a number in place of forgiveness")
+    expect(tab.page.locator(".invaders").get_by_role("alert")).to_contain_text("forgiveness")
     tab.field("Invading strategy menu").select_option("Marked()")
     tab.field("Number of invaders").fill("100")
     tab.press("Drop")

@@ -9,24 +9,28 @@ from playwright.sync_api import expect
 def test_a_control_shows_the_truth_about_its_setting(open_tab, address):
     tab = Tab(open_tab(address, "?preset=the-hump"))
     story = tab.page.locator(".story")
-    expect(story).to_contain_text("two mutants a generation")
+    expect(story).to_contain_text("Watch for cooperators")
     tab.press("More")
-    tab.type("Game R,S,T,P", "3 1 0 5")
-    expect(tab.page.locator("[data-name=game] .warning-text")).to_contain_text("order")
+    tab.type("Game R,S,T,P", "3 0 5 1")
     expect(tab.field("Cost c")).to_be_disabled()
     expect(story).to_contain_text("Your own settings")
     expect(tab.page.locator(".more-heading")).to_contain_text("Game")
     tab.type("Game R,S,T,P", "")
     expect(tab.field("Cost c")).to_have_value("0.6")
-    expect(story).to_contain_text("two mutants a generation")
+    expect(story).to_contain_text("Watch for cooperators")
 
     tab.type("Population size N", "20000")
     expect(tab.alert("population_size")).to_contain_text("Population size N = 20,000 is above the limit")
     tab.field("Strategy space menu").select_option("ALLD, GTFT(0.1), ALLC")
     expect(tab.page.locator(".simplex")).to_be_visible()
-    tab.field("Population size N").press("Enter")
-    expect(tab.page.locator(".players h2")).to_contain_text("20,000 players")
     expect(tab.alert("population_size")).to_have_count(0)
+    expect(tab.field("Population size N")).to_have_value("100")
+    for take_back in (lambda: tab.field("Population size N").press("Escape"), lambda: tab.press("Keep 100")):
+        tab.type("Population size N", "1")
+        expect(tab.alert("population_size")).to_be_visible()
+        take_back()
+        expect(tab.alert("population_size")).to_have_count(0)
+        expect(tab.field("Population size N")).to_have_value("100")
 
     tab.field("Update rule menu").select_option("rare-mutation")
     expect(tab.field("Mutation rate u")).to_have_attribute("placeholder", "unused")
@@ -59,6 +63,28 @@ def test_a_dragged_slider_leaves_one_mark_and_the_clipboard_holds_what_is_shown(
     tab.field("Mutation rate u slider").press("Home")
     expect(tab.page.locator(".popover")).to_contain_text("mutation_rate=0.0,")
     assert "mutation_rate=0.0," in copied()
+
+
+def test_a_finger_that_scrolls_from_a_slider_changes_nothing_and_one_that_slides_does(tab):
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    devtools = tab.page.context.new_cdp_session(tab.page)
+    devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def swipe(label, right, down):
+        tab.field(f"{label} slider").evaluate("slider => slider.scrollIntoView({ block: 'center' })")
+        box = tab.field(f"{label} slider").bounding_box()
+        for step in range(9):
+            point = {"x": box["x"] + 60 + right * step / 8, "y": box["y"] + 14 + down * step / 8}
+            touch = {"type": "touchMove" if step else "touchStart", "touchPoints": [point]}
+            devtools.send("Input.dispatchTouchEvent", touch)
+        tab.page.wait_for_timeout(200)  # the finger rests, so that the page doesn't glide on
+        devtools.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    swipe("Population size N", right=4, down=120)
+    swipe("Cost c", right=100, down=0)
+    tab.page.wait_for_url(re.compile(r"cost=0\.4"))
+    assert "population_size" not in tab.page.url
+    expect(tab.field("Population size N")).to_have_value("100")
 
 
 def test_the_keyboard_alone_selects_a_player_walks_a_menu_and_holds_a_slider(tab):

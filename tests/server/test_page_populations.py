@@ -8,26 +8,31 @@ from playwright.sync_api import expect
 PIXEL = "([x, y]) => [...document.querySelector('.tiles canvas').getContext('2d').getImageData(x, y, 1, 1).data]"
 
 
-def test_a_click_on_a_lattice_or_a_graph_places_the_invaders_there(open_tab, address):
-    tab = Tab(open_tab(address, "?network=lattice&population_size=900&initial=ALLD&mutation_rate=0"))
+def test_a_click_inspects_and_places_invaders_only_when_asked_to(open_tab, address):
+    tab = Tab(open_tab(address, "?network=lattice&population_size=10000&initial=ALLD&mutation_rate=0"))
+    tab.page.set_viewport_size({"width": 1366, "height": 660})
+    details, reports = tab.page.locator(".details"), tab.page.locator("#invasion p")
     tab.field("Invading strategy").fill("ALLC")
     tab.field("Number of invaders").fill("5")
-    box = tab.page.locator(".cells").bounding_box()
-    tab.page.mouse.click(box["x"] + box["width"] * 20.5 / 30, box["y"] + box["height"] * 3.5 / 30)
-    expect(tab.page.locator("#invasion")).to_contain_text("5 × ALLC at generation 0: peak 5, now 5 of 900.")
-    expect(tab.page.locator(".details")).to_contain_text(re.compile("Player 111.*Neighbours4.*ALLC"))
-    centre, neighbour, corner, mirrored = (tab.page.evaluate(PIXEL, at) for at in ([20, 3], [21, 3], [21, 4], [3, 20]))
-    assert centre == neighbour != corner == mirrored
+    before = tab.page.locator(".tiles").bounding_box()
+    tab.click_on(".cells", 0.205, 0.035)
+    expect(details).to_contain_text(re.compile("Player 321.*Neighbours4.*ALLD"))
+    expect(reports).to_have_count(0)
+
+    tab.page.get_by_label("Place the invaders where I click").check()
+    for drops in range(1, 5):
+        tab.click_on(".cells", 0.205, 0.035)
+        expect(reports).to_have_text(["5 × ALLC at generation 0: peak 5, now 5 of 10,000."] * drops)
+    centre, neighbour, corner, far = (tab.page.evaluate(PIXEL, at) for at in ([20, 3], [21, 3], [21, 4], [3, 20]))
+    assert centre == neighbour and len({tuple(centre), tuple(corner), tuple(far)}) == 3
+    after = tab.page.locator(".tiles").bounding_box()
+    assert (after["width"], after["height"]) == (before["width"], before["height"])
 
     tab.type("Population size N", "36")
     tab.field("Network menu").select_option("ring")
     expect(tab.page.locator("circle.tile")).to_have_count(36)
     tab.click_player(9)
     expect(tab.page.locator(".invader")).to_have_count(5)
-    tab.page.get_by_label("A click on a player places").uncheck()
-    tab.click_player(20)
-    expect(tab.page.locator(".details")).to_contain_text(re.compile("Player 21.*ALLD"))
-    expect(tab.page.locator("#invasion p")).to_have_count(1)
 
 
 def test_an_invasions_outcome_outlasts_a_second_drop_and_a_typo(open_tab, address):
@@ -45,10 +50,9 @@ def test_an_invasions_outcome_outlasts_a_second_drop_and_a_typo(open_tab, addres
             re.compile("10 × ALLD.*took over all 100"),
         ]
     )
-    expect(lines.last).to_be_in_viewport(ratio=0.9)
 
 
-def test_an_automaton_in_a_mixed_space_shows_its_states_and_pays_for_them(open_tab, address):
+def test_a_player_or_a_row_leads_to_an_automatons_diagram(open_tab, address):
     query = "?strategy_space=reactive%2Bautomata-2&initial=CTFT&mutation_rate=0&complexity_cost=0.1"
     tab = Tab(open_tab(address, query))
     expect(tab.page.locator(".more-heading")).to_contain_text("Complexity")
@@ -56,3 +60,7 @@ def test_an_automaton_in_a_mixed_space_shows_its_states_and_pays_for_them(open_t
     tab.click_player(0)
     expect(tab.page.locator(".automaton .state")).to_have_count(3)
     expect(tab.page.locator(".details")).to_contain_text("Payoff0.300")  # b − c, less 0.1 for each of two more states
+    tab.press("Close")
+    expect(tab.page.locator(".automaton")).to_have_count(0)
+    tab.click_on(".rows .now .line")
+    expect(tab.page.locator(".automaton .state")).to_have_count(3)

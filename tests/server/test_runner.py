@@ -5,13 +5,21 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numba
+import pytest
 
 from reciprocity.agents import Strategy
-from reciprocity.server.lab import Lab
-from reciprocity.server.presets import Preset
+from reciprocity.server.experiment.estimator import Estimator
+from reciprocity.server.experiment.lab import Lab
+from reciprocity.server.experiment.presets import Preset
+from reciprocity.server.export import history_csv
 from reciprocity.server.runner import Runner
 
-SMALL = Preset("", "", {"population_size": 10}, speed=100)
+SMALL = Preset("Small", "Watch.", {"population_size": 10}, speed=100)
+
+
+@pytest.fixture(autouse=True)
+def no_estimates(monkeypatch):
+    monkeypatch.setattr(Estimator, "work_on", lambda *_: None)
 
 
 @contextmanager
@@ -39,7 +47,7 @@ def opened(preset=SMALL, draws=True):
 
 
 def generation(runner):
-    return int(runner.history_csv().splitlines()[-1].split(",")[0])
+    return int(runner.export(history_csv).splitlines()[-1].split(",")[0])
 
 
 def test_steps_add_up_exactly_even_when_each_takes_many_frames():
@@ -102,4 +110,14 @@ def test_a_class_that_fails_in_mid_run_stops_it_with_a_message():
         wait_until(lambda: "ZeroDivisionError" in runner.errors.get("run", ""))
         assert not runner.running
         runner.load(SMALL)
-        wait_until(lambda: runner.frame.preset is SMALL and not runner.errors)
+        wait_until(lambda: runner.frame.preset == SMALL.name and not runner.errors)
+
+
+def test_a_refusal_goes_when_it_is_taken_back_or_the_settings_change():
+    with opened() as (runner, wait_until):
+        for name, text in (("network", None), ("population_size", "9")):
+            runner.change("network", "lattice")
+            wait_until(lambda: "network" in runner.errors)
+            runner.change(name, text)
+            wait_until(lambda: not runner.errors)
+            assert runner.frame.controls["network"].text == ""

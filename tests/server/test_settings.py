@@ -1,17 +1,14 @@
 """The settings, their address, and the words in which they are refused."""
 
-import threading
-import warnings
-
 import networkx
 import pytest
 
 from reciprocity.model import Network
 from reciprocity.server.address import read_address, write_address
-from reciprocity.server.presets import PRESETS, own_preset
-from reciprocity.server.problems import explain, send_warnings_to_tabs, warnings_heard
-from reciprocity.server.settings import LABELS, Settings
-from reciprocity.support.errors import InputError, warn
+from reciprocity.server.experiment.presets import PRESETS, own_preset
+from reciprocity.server.experiment.settings import LABELS, Settings
+from reciprocity.server.problems import explain
+from reciprocity.support.errors import InputError
 
 FIRST = PRESETS[0]
 
@@ -34,7 +31,8 @@ def typed(preset=FIRST, **texts):
 def test_an_address_reads_back_as_its_settings_whatever_the_server_starts_with(preset, texts):
     settings = typed(preset, **texts)
     for named in (preset, own_preset({})):
-        assert read_address(write_address(named, settings), PRESETS[3], seed=9) == (named, settings, [])
+        read = read_address(write_address(named, settings), PRESETS[3], seed=9)
+        assert read == (named, settings, []) and read[1].as_text() == settings.as_text()
 
 
 def test_an_address_needs_no_order_and_an_empty_one_gives_the_servers_start():
@@ -78,20 +76,3 @@ def test_a_refusal_calls_a_control_by_its_label_and_quotes_the_user_unchanged(na
     assert message.startswith(LABELS[name])
     assert "'error_rate'" in message
     assert not [code for code in LABELS if "_" in code and code in message.replace("'error_rate'", "")]
-
-
-def test_a_warning_reaches_the_tab_that_caused_it_each_time():
-    def tab(heard_by):
-        with warnings_heard() as heard:
-            warn("mutation_rate looks odd.")
-        heard_by += heard
-
-    heard_by_tabs = []
-    with warnings.catch_warnings(), warnings_heard() as heard_here:
-        send_warnings_to_tabs()
-        warnings.filterwarnings("always", module=__name__)
-        for _ in range(2):
-            thread = threading.Thread(target=tab, args=[heard_by_tabs])
-            thread.start()
-            thread.join()
-    assert (heard_by_tabs, heard_here) == (["Mutation rate u looks odd."] * 2, [])

@@ -10,7 +10,7 @@ _THREE_STRATEGIES = "ALLD, GTFT(0.1), ALLC"
 @dataclass(frozen=True)
 class Preset:
     name: str
-    #: What to watch.
+    #: What to watch. If it is empty, `guide` leads along the curve of cooperation against u.
     story: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
     #: Generations a frame.
@@ -19,34 +19,18 @@ class Preset:
     initial: str = ""
     #: The parameters that the story asks one to change. It stays true while only these differ.
     invites: tuple[str, ...] = ()
+    #: Whether it is in the menu "Other games", in place of a button.
+    in_menu: bool = False
+
+
+def _on_the_tour(name: str, rate: float, speed: int, initial: str) -> Preset:
+    return Preset(name, "", {"cost": 0.6, "mutation_rate": rate}, speed, initial, invites=("mutation_rate",))
 
 
 PRESETS = (
-    Preset(
-        "Rare mutations",
-        "With little mutation the population sits with the defectors, along the bottom of the square, and "
-        "cooperation never lasts. Now raise the mutation rate u to 0.02.",
-        {"cost": 0.6, "mutation_rate": 1e-4},
-        speed=10_000,
-        initial="ALLD",
-        invites=("mutation_rate",),
-    ),
-    Preset(
-        "The hump",
-        "With two mutants a generation, a diverse crowd of cooperators takes over near GTFT, on the right edge "
-        "of the square, and soon recovers from each collapse.",
-        {"cost": 0.6, "mutation_rate": 0.02},
-        speed=3000,
-        initial="ALLD",
-    ),
-    Preset(
-        "The valley",
-        "Too much mutation: exploiting the many random mutants pays, so even a population that starts as GTFT "
-        "falls to ALLD. At u = 1, chance alone gives ½.",
-        {"cost": 0.6, "mutation_rate": 0.15},
-        speed=1,
-        initial="GTFT(0.3)",
-    ),
+    _on_the_tour("Rare mutations", 1e-4, speed=10_000, initial="ALLD"),
+    _on_the_tour("The hump", 0.02, speed=3000, initial="ALLD"),
+    _on_the_tour("The valley", 0.15, speed=1, initial="GTFT(0.3)"),
     Preset(
         "Three strategies",
         "A steady trickle of ALLD mutants keeps ALLC rare, and so protects GTFT. Lower u to 0.001: ALLC drifts "
@@ -75,7 +59,7 @@ PRESETS = (
     Preset(
         "Lattice",
         "Players meet only their four neighbours, so cooperators can shelter one another and spread as clusters. "
-        "Click a cell to drop invaders there.",
+        "Click a cell to see its player.",
         {"network": "lattice", "population_size": 10_000, "cost": 0.6, "mutation_rate": 0.003},
         speed=1,
         initial="ALLD",

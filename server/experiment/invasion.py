@@ -1,16 +1,18 @@
 """Drop invaders into a population, and tell the fate of their lineage."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from ..agents.strategies.strategy import Strategy
-from ..model.exact import log_fixation_probability
-from ..model.mesa_model import ReciprocityModel
-from ..model.mesa_parts.lineages import Lineage
-from ..model.process.network import Network
-from ..support.errors import InputValueError
+from ...agents.strategies.strategy import Strategy
+from ...model.exact import log_fixation_probability
+from ...model.mesa_model import ReciprocityModel
+from ...model.mesa_parts.lineage import Lineage
+from ...model.process.network import Network
+from ...support.errors import InputValueError
 from .wording import brief
 
 
@@ -45,36 +47,34 @@ class Invasion:
 
 
 def invade(model: ReciprocityModel, strategy: Strategy, count: int, centre: int | None = None) -> Invasion:
-    """Give `strategy` to the `count` players nearest to `centre` on a network, or to random ones who lack it."""
+    """Give `strategy` to `count` players who lack it: those nearest to `centre` on a network, or random ones."""
     parameters, snapshot = model.parameters, model.snapshot()
+    if not parameters.rule.copies:
+        raise InputValueError("Under this update rule nobody copies another player, so invaders can't spread.")
     parameters.gene_pool([strategy]).encode([strategy])  # refuses what local mutants can't step from
-    residents = np.flatnonzero(np.array([held != strategy for held in snapshot.strategies])[snapshot.holds])
-    if not len(residents):
-        raise InputValueError(f"Every player holds {brief(strategy)} already.")
-    chance = None
+    lacks_it = np.array([held != strategy for held in snapshot.strategies])[snapshot.holds]
+    if parameters.graph is not None and centre is not None and centre < parameters.population_size:
+        places = list(islice((place for place in _outwards(parameters.graph, centre) if lacks_it[place]), count))
+    else:
+        places = model.rng.permutation(np.flatnonzero(lacks_it))[:count].tolist()
+    if not places:
+        raise InputValueError(f"Every player within reach holds {brief(strategy)} already.")
+    count, chance = len(places), None
     if parameters.rule.mutants_are_rare:
         # This rule knows no mixed populations. So invaders come one by one, as its mutants do, to fix or to be lost.
         chance = math.exp(log_fixation_probability(strategy, snapshot.strategies[0], **parameters.as_dict()))
-        places = residents if model.rng.binomial(count, chance) else []
-    else:
-        if parameters.graph is not None and centre is not None and centre < parameters.population_size:
-            places = _nearest(parameters.graph, centre, count)
-        else:
-            places = model.rng.choice(residents, min(count, len(residents)), replace=False)
-        count = len(places)
-    converts = [snapshot.players[int(place)] for place in places]
+        places = range(parameters.population_size) if model.rng.binomial(count, chance) else []
+    converts = [snapshot.players[place] for place in places]
     for player in converts:
         player.strategy = strategy
     return Invasion(strategy, count, model.generation, model.follow(converts) if converts else None, chance)
 
 
-def _nearest(network: Network, centre: int, count: int) -> list[int]:
-    """Return `centre`, its neighbours, then theirs, up to `count` players or the end of its part of the network."""
+def _outwards(network: Network, centre: int) -> Iterator[int]:
+    """Yield `centre`, its neighbours, then theirs, to the end of its part of the network."""
     found, seen = [centre], {centre}
     for player in found:
-        if len(found) >= count:
-            break
+        yield player
         new = [neighbour for neighbour in network.neighbours(player).tolist() if neighbour not in seen]
         seen.update(new)
         found += new
-    return found[:count]

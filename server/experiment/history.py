@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..model.parameters import Parameters
+from ...model.parameters import Parameters
 
 MAX_ROWS = 4000
 #: The newest rows, which the charts draw, are never merged.
@@ -24,6 +24,13 @@ class Row(NamedTuple):
     parameters: Parameters
     #: What was done just before the stretch: parameters changed, or invaders dropped.
     event: str
+    #: The values of each role and environment at its end.
+    breakdown: dict[str, float]
+
+    def joined(self, later: "Row") -> "Row":
+        generations = self.generations + later.generations
+        mean = (self.step_cooperation * self.generations + later.step_cooperation * later.generations) / generations
+        return later._replace(generations=generations, step_cooperation=mean, event=self.event)
 
 
 class History:
@@ -45,10 +52,8 @@ def _merge(rows: list[Row], room: int) -> list[Row]:
     merged = rows[:1]
     for row in rows[1:]:
         last = merged[-1]
-        generations = last.generations + row.generations
-        if row.event or not last.generations or generations > longest:
+        if row.event or not last.generations or last.generations + row.generations > longest:
             merged.append(row)
         else:
-            mean = (last.step_cooperation * last.generations + row.step_cooperation * row.generations) / generations
-            merged[-1] = row._replace(generations=generations, step_cooperation=mean, event=last.event)
+            merged[-1] = last.joined(row)
     return merged

@@ -1,18 +1,22 @@
 """Numbers, settings and strategies, in the few characters that the page has room for."""
 
 import math
+import re
 from functools import cache
 
 import numpy as np
 
-from ..agents.strategies.automata import StatefulStrategy, machine_of
-from ..agents.strategies.named import LATER_NAMED, NAMED, name_of
-from ..agents.strategies.strategy import MAX_MEMORY, Strategy, is_built_in, lifted_table
-from ..model.parameters import SPECS
-from ..support.arrays import Floats
-from ..support.printing import with_short_numbers
-from ..support.text import format_number
+from ...agents.strategies.automata import StatefulStrategy, machine_of
+from ...agents.strategies.informed import Informed
+from ...agents.strategies.named import BY_NAME, name_of
+from ...agents.strategies.strategy import MAX_MEMORY, Strategy, is_built_in, lifted_table
+from ...model.parameters import SPECS
+from ...support.arrays import Floats
+from ...support.plugins import is_ours
+from ...support.printing import with_short_numbers
+from ...support.text import format_number
 
+ORDINALS = ("first", "second", "third", "fourth")
 #: A strategy is "near" a classic if no entry differs by more than this.
 _NEAR = 0.1
 
@@ -40,12 +44,16 @@ def compact(number: float, digits: int = 3) -> str:
 
 
 def brief(strategy: Strategy) -> str:
-    """Return the strategy's text with its long numbers cut to three digits."""
-    return with_short_numbers(str(strategy), 3)
+    """Return the strategy's text with long numbers cut to three digits, and without a user's names of fields."""
+    text = with_short_numbers(str(strategy), 3)
+    return text if is_ours(type(strategy)) else re.sub(r"\w+=", "", text)
 
 
 def known_as(strategy: Strategy, with_opening: bool) -> str:
     """Return a user's own name for the strategy, or that of a classic that plays (almost) like it, or nothing."""
+    if isinstance(strategy, Informed):
+        names = [known_as(table, with_opening) for table in strategy.tables]
+        return " / ".join(name or "…" for name in names) if any(names) else ""
     if not is_built_in(strategy) or name_of(strategy):
         return brief(strategy)
     behaviour = _behaviour(strategy)
@@ -66,13 +74,13 @@ def _behaviour(strategy: Strategy) -> Floats | None:
     states = np.arange(len(machine.states))
     for _ in range(MAX_MEMORY):
         states = np.array(machine.transitions)[states]
-    # Transposed, the newest round comes first, and the state before the oldest last.
+    # A row for each history, newest round first, and a column for each state that it may have begun in.
     tables = np.array(machine.cooperates)[states].T.reshape(4**MAX_MEMORY, -1)
     return None if np.ptp(tables, axis=1).any() else np.append(tables[:, 0], strategy.opening)
 
 
 @cache
 def _classics() -> tuple[list[str], Floats]:
-    behaviours = {name: _behaviour(classic) for name, classic in (NAMED | LATER_NAMED).items()}
+    behaviours = {name: _behaviour(classic) for name, classic in BY_NAME.items()}
     tables = {name: behaviour for name, behaviour in behaviours.items() if behaviour is not None}
     return list(tables), np.array(list(tables.values()))

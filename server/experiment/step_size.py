@@ -4,7 +4,7 @@ _SECONDS_PER_STEP = 0.02
 _GROWTH = 4
 
 
-class Pace:
+class StepSize:
     """A generation takes from nanoseconds to seconds, so start with one, and learn from each step's time."""
 
     def __init__(self) -> None:
@@ -18,7 +18,7 @@ class Pace:
         """`overhead` is about what a step takes however short it is. Among many players that outweighs the work."""
         factor = min((_SECONDS_PER_STEP + 2 * overhead) / max(seconds, 1e-9), _GROWTH)
         if generations == self.generations:
-            # Fractions add up, or a factor below 2 could never lead from one generation to two.
+            # Keep the fraction: rounding 1 × 1.9 down would stay at one generation for ever.
             self._generations = max(min(self._generations * factor, generations * factor + 1), 1)
-        elif factor < 1:  # a step shorter than allowed can show only that the pace is too high
+        elif factor < 1:  # a shortened step that still took too long
             self._generations = max(generations * factor, 1)

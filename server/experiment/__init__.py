@@ -1,0 +1,1 @@
+"""One tab's experiment: its settings, its model, and what is known of the run. Nothing here imports Solara."""

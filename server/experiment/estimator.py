@@ -1,0 +1,75 @@
+"""Estimate the long run behind a curve's dots. It takes a process: a thread would hold up the frames."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import time
+from collections.abc import Callable
+from multiprocessing.pool import Pool
+from pathlib import Path
+from typing import Any
+
+from ...model.parameters import Parameters
+from ...support.errors import InputError
+from ...support.plugins import load_plugin, plugin_files
+from .curve import Curve, LongRun
+
+_PRECISION = 0.05
+#: Processor time for one estimate, compilation included.
+_MOST_SECONDS = 180
+
+
+class Estimator:
+    def __init__(self, announce: Callable[[], None]) -> None:
+        """Another thread calls `announce` whenever a curve has got an estimate."""
+        self._announce = announce
+        self._pool: Pool | None = None
+        self._busy_with: Curve | None = None
+
+    def work_on(self, curve: Curve) -> None:
+        """Start on the newest dot that lacks its estimate, unless one is under way. Drop work for another curve."""
+        if self._busy_with not in (None, curve):
+            self.close()
+        if self._busy_with or not (rates := [rate for rate in curve.dots if rate not in curve.long_runs]):
+            return
+
+        def deliver(result: LongRun | BaseException) -> None:
+            if not isinstance(result, LongRun | InputError | TimeoutError):
+                logging.getLogger(__name__).error("The lab could not estimate the long run.", exc_info=result)
+            curve.long_runs = curve.long_runs | {rates[-1]: result if isinstance(result, LongRun) else LongRun()}
+            self._busy_with = None
+            self._announce()
+
+        self._busy_with = curve
+        self._pool = self._pool or multiprocessing.get_context("spawn").Pool(1, _prepare, [[*plugin_files()]])
+        self._pool.apply_async(_estimate, (curve.parameters, rates[-1]), callback=deliver, error_callback=deliver)
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.terminate()
+        self._pool = self._busy_with = None
+
+
+def _prepare(plugins: list[Path]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # at Ctrl-C, the server ends this process
+    if hasattr(os, "nice"):
+        os.nice(19)
+    for plugin in plugins:
+        load_plugin(plugin)
+
+
+def _estimate(parameters: Parameters, rate: float) -> LongRun:
+    from ...model.estimates.simulation import simulate  # slow to import, so it waits for the low priority
+
+    deadline, server = time.process_time() + _MOST_SECONDS, multiprocessing.parent_process()
+
+    def check_time(*_: int) -> None:
+        if server and not server.is_alive():
+            raise SystemExit
+        if time.process_time() > deadline:
+            raise TimeoutError
+
+    setting: dict[str, Any] = parameters.as_dict() | {"mutation_rate": rate}
+    estimate = simulate(**setting, precision=_PRECISION, rng=0, progress=check_time)
+    return LongRun(estimate.cooperation, *estimate.interval, estimate.converged)
