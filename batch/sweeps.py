@@ -7,20 +7,18 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ..model.estimates.progress_bar import progress_bar
 from ..model.initial import InitialValue
 from ..support.errors import InputValueError, warn
 from ..support.seeds import Seed
-from .executors import ExecutorLost
-from .files import Folder
-from .grid import Grid, grid_cells
-from .progress import cells_bar
-from .records import Record
-from .results import CellResult
-from .runner import run_cells
-from .store import Store
-from .table import describe_cells, make_table, trace_table
-
-_MOST_LISTED = 5
+from .run.progress import shown_on
+from .run.runner import SweepStopped, run_cells
+from .store.files import Folder
+from .store.folder import Store
+from .store.records import Record
+from .store.results import CellResult
+from .store.table import describe_cells, make_table, some_of, trace_table
+from .study.grid import Grid, grid_cells
 
 
 def sweep(
@@ -78,9 +76,10 @@ def sweep(
         exact=exact,
     )
     try:
-        with cells_bar() if progress else nullcontext() as bar:
-            records = run_cells(cells, out=out, seed=rng, workers=workers, executor=executor, progress=bar)
-    except ExecutorLost as stop:  # no error, because without `out` the finished cells are nowhere else
+        with progress_bar() if progress else nullcontext() as bar:
+            show = bar and shown_on(bar)
+            records = run_cells(cells, out=out, seed=rng, workers=workers, executor=executor, progress=show)
+    except SweepStopped as stop:  # no error, because without `out` the finished cells are nowhere else
         warn(str(stop))
         unfinished = CellResult(error="Not finished: the executor or its scheduler was lost.")
         return make_table([replace(record, result=record.result or unfinished) for record in stop.records])
@@ -116,5 +115,5 @@ def _warn_of_gaps(records: Sequence[Record]) -> None:
     failed = [f"{cell} ({result.error})" for cell, result in outcomes if result is not None and result.error]
     for cells, fate in ((missing, "are missing"), (failed, "failed")):
         if cells:
-            listed = "; ".join(cells[:_MOST_LISTED]) + ("; and more" if len(cells) > _MOST_LISTED else "")
-            warn(f"{len(cells):,} of {len(records):,} cells {fate}: {listed}. The same sweep again runs only those.")
+            count = f"{len(cells):,} of {len(records):,}"
+            warn(f"{count} cells {fate}: {some_of(cells)}. The same sweep again runs only those.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .sweeping import Workers, exit_if_failed, print_table, progress_bar
+from .sweeping import Workers, exit_if_failed, print_table, sweep_progress
 
 
 def demo(
@@ -17,14 +17,14 @@ def demo(
 ) -> None:
     """Compute cooperation against the mutation rate, and draw its valley and hump."""
     from ..batch.paper.demo import demo_cells, draw_demo
-    from ..batch.runner import run_cells
-    from ..batch.table import make_table
+    from ..batch.run.runner import run_cells
+    from ..batch.store.table import make_table
     from ..plots.style import save
     from .output import messages
 
     cells = demo_cells()
     messages.print(f"Simulating {len(cells)} mutation rates. On two cores this takes about a minute.")
-    with progress_bar() as progress:
+    with sweep_progress() as progress:
         records = run_cells(cells, out=out, seed=seed, workers=workers, progress=progress)
     print_table(records, out)
     exit_if_failed(records)

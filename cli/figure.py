@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import Seed, text_option
-from .sweeping import CELLS_FAILED, Scheduler, Workers, cluster, progress_bar
+from .sweeping import CELLS_FAILED, Scheduler, Workers, cluster, sweep_progress
 
 if TYPE_CHECKING:
     from ..batch.paper.studio import ClaimRow
@@ -31,7 +31,7 @@ def figure(
     from ..batch.paper.catalogue import FIGURES, read_figures
     from ..batch.paper.effort import Effort
     from ..batch.paper.studio import CellsFailed, Studio
-    from ..batch.workers import read_workers
+    from ..model.workers.pool import read_workers
     from ..support.text import read_choice
     from .output import compilation_notice, messages
 
@@ -56,7 +56,7 @@ def figure(
     with cluster(scheduler) as executor:
         for declared in chosen:
             try:
-                with progress_bar(declared.name) as progress:
+                with sweep_progress(declared.name) as progress:
                     outcome = studio.redraw(declared, count, executor, progress)
             except CellsFailed as problem:
                 messages.print(f"Error: {problem}")

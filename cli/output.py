@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
@@ -47,12 +47,3 @@ def compilation_notice() -> Iterator[None]:
         lambda: messages.print("Compiling for this machine. This happens once, and takes some seconds.")
     ):
         yield
-
-
-@contextmanager
-def generations_bar() -> Iterator[Callable[[int, int], None]]:
-    """Yield a `progress` for `simulate` that draws a bar in a terminal."""
-    from ..model.estimates.progress_bar import progress_bar
-
-    with compilation_notice(), progress_bar(messages, transient=True) as show:
-        yield show

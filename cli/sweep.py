@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .options import Plugins, load_plugins, text_option
-from .sweeping import Scheduler, Workers, cluster, exit_if_failed, print_table, progress_bar
+from .sweeping import Scheduler, Workers, cluster, exit_if_failed, print_table, sweep_progress
 
 
 def sweep(
@@ -19,12 +19,12 @@ def sweep(
     plugin: Plugins = None,
 ) -> None:
     """Run a grid of settings. After an interruption, the same command goes on."""
-    from ..batch.cost import estimate_cost
-    from ..batch.records import records_for
-    from ..batch.runner import run_cells
-    from ..batch.study import read_study
-    from ..batch.table import make_table, settings_table, warn_of_repeats
-    from ..batch.workers import read_workers
+    from ..batch.run.cost import estimate_cost
+    from ..batch.run.runner import run_cells
+    from ..batch.store.records import records_for
+    from ..batch.store.table import make_table, settings_table, warn_of_repeats
+    from ..batch.study.study_file import read_study
+    from ..model.workers.pool import read_workers
     from .output import compilation_notice, messages
 
     count = read_workers(workers)
@@ -39,7 +39,7 @@ def sweep(
         with compilation_notice():
             print(estimate_cost(study.cells, out=out, seed=study.seed).describe(count))
         return
-    with cluster(scheduler) as executor, progress_bar() as progress:
+    with cluster(scheduler) as executor, sweep_progress() as progress:
         records = run_cells(study.cells, out=out, seed=study.seed, workers=count, executor=executor, progress=progress)
     print_table(records, out)
     if plot:

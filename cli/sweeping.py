@@ -11,8 +11,8 @@ from ..support.errors import InputValueError
 from .options import text_option
 
 if TYPE_CHECKING:
-    from ..batch.progress import SweepProgress, SweepStatus
-    from ..batch.records import Record
+    from ..batch.run.progress import SweepProgress, SweepStatus
+    from ..batch.store.records import Record
 
 Workers = Annotated[str | None, text_option("How many processes to use.  [default: one for each core]", "INTEGER")]
 Scheduler = Annotated[str | None, text_option("Run on the Dask cluster with this scheduler instead.", "ADDRESS")]
@@ -49,10 +49,11 @@ def cluster(scheduler: str | None) -> Iterator[Executor | None]:
 
 
 @contextmanager
-def progress_bar(label: str = "") -> Iterator["SweepProgress"]:
-    """Yield a `progress` for `run_cells`. At the end say how many cells were reused, and after Ctrl-C how to go on."""
-    from ..batch.executors import ExecutorLost
-    from ..batch.progress import cells_bar
+def sweep_progress(label: str = "") -> Iterator["SweepProgress"]:
+    """Yield a `progress` for `run_cells`. At the end say how many cells were reused."""
+    from ..batch.run.progress import shown_on
+    from ..model.estimates.progress_bar import progress_bar
+    from ..model.workers.executors import ExecutorLost
     from .output import compilation_notice, messages
 
     latest = None
@@ -60,13 +61,12 @@ def progress_bar(label: str = "") -> Iterator["SweepProgress"]:
     def progress(status: "SweepStatus") -> None:
         nonlocal latest
         latest = status
-        draw(status)
+        shown_on(bar, label)(status)
 
     try:
-        with compilation_notice(), cells_bar(label, messages) as draw:
+        with compilation_notice(), progress_bar(messages) as bar:
             yield progress
     except KeyboardInterrupt:
-        messages.print("Interrupted. The work so far is stored, and the same command goes on from there.")
         raise SystemExit(INTERRUPTED) from None
     except ExecutorLost as problem:
         messages.print(f"Error: {problem}")
@@ -77,8 +77,8 @@ def progress_bar(label: str = "") -> Iterator["SweepProgress"]:
 
 def print_table(records: "Sequence[Record]", out: Path) -> None:
     """Print the parameters that vary and the results. Say which cells have not converged, and where the table is."""
-    from ..batch.table import RESULT_COLUMNS, csv_of, make_table, settings_table, varied
-    from ..batch.table_file import TABLE, TableFile
+    from ..batch.store.table import RESULT_COLUMNS, csv_of, make_table, settings_table, varied
+    from ..batch.store.table_file import TABLE, TableFile
     from .output import messages
 
     table = make_table(records)
@@ -97,7 +97,7 @@ def print_table(records: "Sequence[Record]", out: Path) -> None:
 
 
 def exit_if_failed(records: "Sequence[Record]") -> None:
-    from ..batch.table import describe_cells
+    from ..batch.store.table import describe_cells
     from .output import messages
 
     if all(record.is_finished for record in records):

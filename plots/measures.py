@@ -7,10 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..agents.notation.parsing import parse_strategy
-from ..agents.notation.space_parsing import read_space, space_of
-from ..agents.spaces.space import FiniteSpace
 from ..agents.spaces.spellings import spellings
 from ..agents.strategies.strategy import Strategy
+from ..model.parameters import Parameters
 from ..support.errors import InputError, InputValueError
 from ..support.text import name_key, suggestion
 from .labels import labels_of
@@ -55,17 +54,16 @@ def _with_named_shares(table: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for row in table.to_dict("records"):
         shares: dict[str, float] = {}
-        for place, strategy in enumerate(_members(row["strategy_space"], row.get("continuation", 1) < 1), 1):
+        for place, strategy in enumerate(_members(row["strategy_space"], row.get("continuation", 1)), 1):
             if f"frequency_{place}" in row:  # a set may list a strategy twice
                 shares[f"share_{strategy}"] = shares.get(f"share_{strategy}", 0) + row[f"frequency_{place}"]
         rows.append(shares)
     return table.assign(**{str(name): column.to_numpy() for name, column in pd.DataFrame(rows).items()})
 
 
-def _members(space: object, game_ends: bool) -> Sequence[Strategy]:
+def _members(space: object, continuation: float) -> Sequence[Strategy]:
     with suppress(InputError):  # the text may name a user's class that is not loaded
-        if isinstance(found := space_of(read_space("strategy_space", space), game_ends), FiniteSpace):
-            return found.strategies
+        return Parameters(strategy_space=space, continuation=continuation).space.strategies
     return ()
 
 

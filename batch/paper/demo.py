@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from ...model.estimates.run_length import RunLength
 from ...model.parameters import Parameters
 from ...plots.sweeps import plot_curve
-from ..cells import Cell
+from ..study.cells import Cell
 
 #: Generations for each mutation rate. Fixed lengths make the wait the same for every seed. A generation costs
 #: about as much as its mutants, and the population takes longest to change sides at low rates. On the cliff near 0.1

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...agents.notation.space_parsing import read_space, space_text
+from ...model.parameters import Parameters
 from .effort import Budget, Effort
 
 #: As a `mutation_rate`, the limit u → 0.
@@ -11,7 +11,7 @@ RARE = 0.0
 
 def space_name(text: str) -> str:
     """Return a strategy space as tables spell it."""
-    return space_text(read_space("strategy_space", text))
+    return str(Parameters(strategy_space=text).as_plain()["strategy_space"])
 
 
 REDUCED_SET = space_name("alld, gtft(0.1), allc")

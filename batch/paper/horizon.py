@@ -54,7 +54,7 @@ def _reach(found: Answer) -> float:
     return max((max(mean - low, high - mean) for _, mean, low, high in _drawn_trace(found)), default=0)
 
 
-def _drawn_trace(found: Answer) -> list[list[float]]:
+def _drawn_trace(found: Answer) -> list[tuple[int, float, float, float]]:
     return [row for row in found.result.trace or () if row[0] >= _SHORTEST]
 
 

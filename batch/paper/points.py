@@ -9,8 +9,8 @@ from ...model.estimates.question import DIRECT, Question
 from ...model.estimates.run_length import RunLength
 from ...model.parameters import Parameters
 from ...model.process.rules import Moran, RareMutation
-from ..cells import LONG_RUN, Cell
-from ..results import CellResult
+from ..store.results import CellResult
+from ..study.cells import LONG_RUN, Cell
 from .effort import Budget, Effort
 from .regions import is_showcase, may_renew, needs_replicates, needs_takeovers
 

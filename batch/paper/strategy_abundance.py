@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from ...plots.abundance import plot_abundance, plot_abundance_bars
 from ...support.arrays import Floats
-from ..results import ABUNDANCE_BINS
+from ..store.results import ABUNDANCE_BINS
 from .declaration import Claim, Declaration, select
 from .effort import Budget, Effort
 from .layout import letter, titled_figure

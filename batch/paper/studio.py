@@ -10,13 +10,13 @@ import pandas as pd
 
 from ...plots.style import save
 from ...support.seeds import Seed
-from ..cells import Cell
-from ..cost import Cost, estimate_cost
-from ..files import Folder, check_writable
-from ..progress import SweepProgress
-from ..results import CellResult
-from ..runner import run_cells
-from ..store import Store, read_study_seed
+from ..run.cost import Cost, estimate_cost
+from ..run.progress import SweepProgress
+from ..run.runner import run_cells
+from ..store.files import Folder, check_writable
+from ..store.folder import Store, read_study_seed
+from ..store.results import CellResult
+from ..study.cells import Cell
 from .caption import caption
 from .catalogue import FIGURES
 from .declaration import Declaration, simulated

@@ -3,20 +3,22 @@ from concurrent.futures import Executor, Future
 
 import pytest
 
-from reciprocity.batch import runner, sweep
+from reciprocity.batch import sweep
+from reciprocity.batch.run import runner
 from reciprocity.model.estimates.long_run import LongRun
 from reciprocity.model.estimates.model_replicates import ModelReplicates
 from reciprocity.model.estimates.replicates import EngineReplicates
 from reciprocity.support.plugins import load_plugin
 
 COURSE = '''
+import multiprocessing
 import os
 import pathlib
 import time
 
 from reciprocity.agents import Reactive, StrategySpace
 
-FOLDER, COMMAND = os.path.dirname(__file__), os.getpid()
+FOLDER = os.path.dirname(__file__)
 
 
 class Hurdle(StrategySpace):
@@ -28,7 +30,7 @@ class Hurdle(StrategySpace):
         self.number = number
 
     def sample(self, rng, count):
-        if os.getpid() != COMMAND and not hasattr(self, "started"):
+        if multiprocessing.parent_process() and not hasattr(self, "started"):
             self.started, folder = True, pathlib.Path(FOLDER)
             (folder / f"start-{self.number}-{os.getpid()}-{time.time_ns()}").touch()
             while (folder / f"wait-{self.number}").exists():
@@ -75,7 +77,7 @@ class Inline(Executor):
 
     @property
     def ran(self):
-        return len({id(turn.cell) for turn in self.turns})
+        return len({id(turn.work.cell) for turn in self.turns})
 
     def submit(self, fn, /, *args, **kwargs):
         self.turns.append(fn.args[0].open())

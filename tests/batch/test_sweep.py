@@ -1,5 +1,8 @@
 """What `sweep` computes, and which cells it reuses."""
 
+import re
+import tempfile
+import tracemalloc
 from concurrent.futures import BrokenExecutor, Future
 
 import networkx
@@ -9,11 +12,11 @@ from pandas.testing import assert_frame_equal
 
 from reciprocity.agents import Game, Reactive, StrategySpace
 from reciprocity.batch import load, sweep
-from reciprocity.batch.cells import Cell
-from reciprocity.batch.grid import grid_cells
-from reciprocity.batch.keys import cell_seed
-from reciprocity.batch.runner import run_cells
-from reciprocity.batch.table import make_table
+from reciprocity.batch.run.runner import run_cells
+from reciprocity.batch.store.keys import cell_seed
+from reciprocity.batch.store.table import make_table
+from reciprocity.batch.study.cells import Cell
+from reciprocity.batch.study.grid import grid_cells
 from reciprocity.model import exact, simulate
 from reciprocity.model.estimates.run_length import RunLength
 from reciprocity.model.parameters import Parameters
@@ -154,7 +157,7 @@ def test_a_failing_cell_is_recorded_and_tried_again(quick, tmp_path):
         ({}, {"executor": "dask"}, "executor must be"),
         ([0.1], {}, "must be a dict"),
         ([], {}, "or a list of dicts"),
-        ([{"cost": np.linspace(0, 0.5, 600_000)}] * 2, {}, "grids have 1,200,000 cells"),
+        ([{"cost": np.linspace(0, 0.5, 600_000)}] * 2, {}, "first 2 grids have 1,200,000 cells"),
         ({"replicates": [2, 4]}, {"horizon": 10}, "option of the whole run"),
         ({"horizon": [10, 20]}, {"horizon": 10}, "horizon is given twice"),
         ({}, {"replicates": 4}, "needs a horizon"),
@@ -269,9 +272,54 @@ def test_a_lost_executor_is_reported_once_and_fails_no_cell(inline, quick, tmp_p
     assert_frame_equal(quick(grid, out=tmp_path), quick(grid), check_exact=True)
 
 
-def test_a_list_of_single_strategies_gets_a_warning(quick):
-    with pytest.warns(UserWarning, match='For one set, write "ALLD, TFT"'):
+def test_a_list_of_single_strategies_is_refused_with_both_ways_out(quick):
+    with pytest.raises(ValueError, match=r"""one set, write "ALLD, TFT".* write \[\['ALLD'\], \['TFT'\]\]"""):
         quick({"strategy_space": ["alld", "tft"]})
+    assert quick({"strategy_space": [["ALLD"], ["TFT"]]}).cooperation.tolist() == [0, 0.5]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("options", "runs"), [({}, 1), ({"horizon": 9, "replicates": 2, "generations_per_step": 3}, 3)]
+)
+def test_a_parameter_without_effect_gives_one_result(quick, tmp_path, options, runs):
+    grid = {"update_rule": "rare-mutation", "mutation_rate": [0.001, 0.01, 0.1], "population_size": 10}
+    table = quick(grid, **options, out=tmp_path)
+    assert (quick.ran, table.cooperation.nunique()) == (runs, 1) and table.mutation_rate.tolist() == grid[
+        "mutation_rate"
+    ]
+    assert_frame_equal(load(tmp_path), table)
+
+
+def test_a_list_of_huge_grids_is_refused_before_it_is_spelt_out(quick):
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="first 2 grids have 2,000,000 cells"):
+        quick([{"cost": {"from": 0, "to": 0.9, "steps": 1e6}}] * 200)
+    peak, _ = tracemalloc.get_traced_memory()[1], tracemalloc.stop()
+    assert peak < 1e8
+
+
+def test_an_interrupted_sweep_without_a_folder_keeps_its_cells_and_says_where(inline, quick, tmp_path, monkeypatch):
+    class Hanging(type(inline)):
+        def submit(self, fn):
+            return super().submit(fn) if len(self.turns) < 2 else Future()
+
+    def interrupt_at_the_last(status):
+        if status.done == 2 and status.under_way:
+            assert re.search(r"Under way: cost = 0.\d$", str(status))
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    grid = {"cost": [0.1, 0.2, 0.3], "population_size": 4}
+    with pytest.raises(KeyboardInterrupt) as raised:
+        run_cells(grid_cells(grid, generations=64), seed=1, executor=Hanging(), progress=interrupt_at_the_last)
+    (folder,), (note,) = tmp_path.iterdir(), raised.value.__notes__
+    with pytest.warns(UserWarning, match="1 of 3 cells are missing"):
+        (missing,) = load(folder).attrs["missing"]
+    assert f"kept in {folder}" in note and f"Under way: cost = {missing['cost']}." in note
+    resumed = quick(grid, out=folder, rng=None)
+    assert quick.ran == 1
+    assert_frame_equal(resumed, quick(grid), check_exact=True)
 
 
 def test_without_a_seed_a_folder_keeps_its_own(inline, tmp_path):
@@ -311,7 +359,7 @@ def test_the_longest_cells_start_first(inline):
 
     class Watching(type(inline)):
         def submit(self, fn):
-            seen.append(fn.args[0].open().cell.parameters.mutation_rate)
+            seen.append(fn.args[0].open().work.cell.parameters.mutation_rate)
             return super().submit(fn)
 
     run_cells(cells, executor=Watching())

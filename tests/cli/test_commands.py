@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 from reference import S3
 
-from reciprocity.batch import one_cell
 from reciprocity.cli import main
 from reciprocity.model import simulate
+from reciprocity.model.workers import driver
 
 PLUGIN = str(Path(__file__).parents[2] / "examples" / "my_strategies.py")
 
@@ -57,7 +57,7 @@ def test_run_says_what_to_do_when_it_has_not_converged(command):
 
 
 def test_run_gives_the_result_of_simulate_on_any_number_of_workers(command, monkeypatch):
-    monkeypatch.setattr(one_cell, "SECONDS_ALONE", 0)
+    monkeypatch.setattr(driver, "SECONDS_ALONE", 0)
     given = {"strategy_space": S3, "horizon": 100, "warm_up": 10, "initial": "alld: 90, tft: 10", "replicates": 300}
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
     printed, estimate = (

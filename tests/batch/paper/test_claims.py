@@ -8,7 +8,7 @@ import pytest
 
 from reciprocity.batch.paper.catalogue import FIGURES
 from reciprocity.batch.paper.effort import Effort
-from reciprocity.batch.results import CellResult
+from reciprocity.batch.store.results import CellResult
 
 
 def rate_of(setting):

@@ -13,7 +13,7 @@ from reciprocity.batch.paper.effort import Effort
 from reciprocity.batch.paper.grids import CLOSE_CALL, CURVE
 from reciprocity.batch.paper.layout import curves, panels
 from reciprocity.batch.paper.points import points
-from reciprocity.batch.results import CellResult
+from reciprocity.batch.store.results import CellResult
 from reciprocity.batch.turns import compute
 
 MEMORY_TWO = {"strategy_space": "pure-memory-2", "error_rate": 0.001}

@@ -7,7 +7,7 @@ import pytest
 
 from reciprocity.batch.paper.catalogue import FIGURES
 from reciprocity.batch.paper.effort import Effort
-from reciprocity.batch.results import CellResult
+from reciprocity.batch.store.results import CellResult
 
 
 def table_of(name, top):

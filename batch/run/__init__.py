@@ -1,0 +1,1 @@
+"""Doing the work: running the cells of a study, their cost and their progress."""

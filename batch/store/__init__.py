@@ -1,0 +1,1 @@
+"""What is kept: keys, records, checkpoints and the table."""

@@ -1,0 +1,1 @@
+"""What is asked: grids, study files and their cells."""

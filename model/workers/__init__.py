@@ -1,0 +1,1 @@
+"""Running measurements, in this process or on many."""

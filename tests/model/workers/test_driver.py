@@ -1,0 +1,69 @@
+"""One measurement on any number of workers."""
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from reciprocity.agents import Reactive, StrategySpace
+from reciprocity.model.estimates import cost
+from reciprocity.model.estimates.methods import measurement
+from reciprocity.model.estimates.question import Question
+from reciprocity.model.estimates.run_length import RunLength
+from reciprocity.model.workers import driver, turns
+from reciprocity.model.workers.pool import WorkerPool
+
+THREE = {"strategy_space": "alld, gtft(0.1), allc", "population_size": 10, "mutation_rate": 0.2}
+
+
+def three_replicates(horizon, **keywords):
+    question = Question.read(horizon=horizon)
+    return measurement(question, RunLength.read(replicates=3, question=question), 5, THREE | keywords)
+
+
+@pytest.fixture(autouse=True)
+def short_segments(monkeypatch):
+    monkeypatch.setattr(cost.Cost, "segment", 0)
+    monkeypatch.setattr(cost.Cost, "segment_length", lambda *_: 25_000)
+    monkeypatch.setattr(driver, "SECONDS_ALONE", 0)
+
+
+def test_several_workers_give_the_estimate_of_one(monkeypatch):
+    monkeypatch.setattr(driver, "WorkerPool", ThreadPoolExecutor)
+    threads, seen, work_on = set(), [], turns.work_on
+    monkeypatch.setattr(turns, "work_on", lambda turn: threads.add(threading.current_thread()) or work_on(turn))
+    estimate = driver.run(three_replicates(100_000), 2, lambda *progress: seen.append(progress))
+    assert threads and seen[-1] == (300_000, 300_000)
+    assert estimate.interval == driver.run(three_replicates(100_000)).interval
+
+
+def test_an_interruption_leaves_something_of_each_strand():
+    def interrupt(*_):
+        if len(strands) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        driver.run(three_replicates(10**9), 1, interrupt, strands := {})
+    assert all(0 < strand.generations < 10**9 for strand in strands.values())
+
+
+def test_a_class_that_cannot_travel_is_refused_only_if_workers_were_asked_for():
+    class Guarded(StrategySpace):
+        kind, lock = Reactive, threading.Lock()
+
+        def sample(self, rng, count):
+            return rng.random((count, 2))
+
+    with pytest.raises(TypeError, match="Guarded can't be sent to a worker"):
+        driver.run(three_replicates(2, strategy_space=Guarded), 2)
+    assert driver.run(three_replicates(2, strategy_space=Guarded), None).replicates == 3
+
+
+@pytest.mark.skipif(os.name == "nt", reason="counts file descriptors")
+def test_a_worker_takes_two_file_descriptors():
+    with WorkerPool(1, ready=1):  # the first also starts processes that all share
+        before = psutil.Process().num_fds()
+        with WorkerPool(3, ready=3):
+            assert psutil.Process().num_fds() - before <= 2 * 3
