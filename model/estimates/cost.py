@@ -7,7 +7,7 @@ good to a factor of about three, and never a timing.
 import numpy as np
 
 from ...agents.spaces.gene_pool import GenePool
-from ..engines.choice import ENGINES, choose_engine
+from ..engines.choice import choose_engine
 from ..engines.engine import Roster
 from ..engines.loops import steps_by_counts
 from ..parameters import Parameters
@@ -36,7 +36,7 @@ class Cost:
         size, rule, graph = parameters.population_size, parameters.rule, parameters.graph
         self._size, self._mutants = size, parameters.mutants_per_generation
         pair, members = _PAIR * pool.entries**2, 0 if pool.members is None else len(pool.members.tables)
-        present = 1 if rule.mutants_are_rare else min(2 * self._mutants + 7, size)
+        present = min(2 * self._mutants + 7, rule.most_strategies(size))
         all_pairs = size**2 if graph is None else 2 * graph.edge_count
         first_pairs = (members or present) ** 2 if graph is None else 100 * size + all_pairs
         #: The time to start an engine.
@@ -46,9 +46,8 @@ class Cost:
         self._always = self._mutants * (_MUTANT_IN_BULK if pool.draws_in_bulk else _MUTANT_IN_PYTHON)
         self._if_mixed = self._per_player = 0
         anybody = Roster.of(pool.draw(np.random.default_rng(0), 1), np.array([size]), parameters.phenotypic_noise)
-        if choose_engine("auto", parameters, anybody) in ENGINES["numpy"]:
-            revisions = size if rule.one_at_a_time and not rule.mutants_are_rare else 1
-            self._always += revisions * (_NUMPY_CALLS + all_pairs * pair)
+        if choose_engine("auto", parameters, anybody).name == "numpy":
+            self._always += rule.revisions_per_generation(size) * (_NUMPY_CALLS + all_pairs * pair)
         elif members and graph is None and steps_by_counts(parameters, members):
             self._always, self._if_mixed = 0, _DRAW_BY_COUNTS * members**2
         else:

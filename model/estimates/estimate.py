@@ -6,14 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ...agents.spaces.mixed import MixedSpace
-from ...agents.spaces.space import WeightedList
 from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats
 from ...support.printing import Printable, Rows
 from ..parameters import Parameters
-from .advice import long_run_advice
-from .diagnostics import Diagnosis
+from .direct.advice import long_run_advice
+from .direct.diagnostics import Diagnosis
 from .question import DIRECT
 
 if TYPE_CHECKING:
@@ -97,7 +95,7 @@ class Estimate(Printable):
         if self.frequencies is None:
             return None
         shares: Counter[str] = Counter()
-        for name, share in zip(share_names(self.parameters), self.frequencies.tolist(), strict=True):
+        for name, share in zip(self.parameters.space.names, self.frequencies.tolist(), strict=True):
             shares[name] += share
         return dict(shares)
 
@@ -146,7 +144,7 @@ class Estimate(Printable):
         if self.replicates is not None:
             rows.append(("replicates", f"{self.replicates:,}"))
         rows += [("generations", f"{self.generations:,}"), ("mean payoff", f"{self.mean_payoff:.4f}")]
-        if self.frequencies is not None and isinstance(self.parameters.space, WeightedList):
+        if self.frequencies is not None:
             rows += self.parameters.space.describe_shares(self.frequencies)
             if (outside := 1 - self.frequencies.sum()) > 1e-6:
                 rows.append(("share outside the space", f"{outside:.6g}"))
@@ -164,10 +162,7 @@ class Estimate(Printable):
 
 
 def share_names(parameters: Parameters) -> tuple[str, ...]:
-    """Return the name of each of an estimate's `frequencies`."""
-    if isinstance(parameters.space, MixedSpace):
-        return parameters.space.names
-    return () if parameters.finite_space is None else tuple(map(str, parameters.finite_space.strategies))
+    return parameters.space.names
 
 
 def _span(low: float, high: float) -> str:

@@ -6,11 +6,11 @@ from typing import Any
 
 from ...support.errors import InputValueError
 from ..parameters import Parameters
-from .long_run import LongRun
+from .direct.long_run import LongRun
+from .direct.model_replicates import ModelReplicates
+from .direct.replicates import EngineReplicates
 from .measurement import Measurement
-from .model_replicates import ModelReplicates
 from .question import DIRECT, Question, read_model
-from .replicates import EngineReplicates
 from .run_length import RunLength
 from .takeovers.method import Takeovers
 

@@ -59,9 +59,9 @@ class Guess:
     def __init__(self, parameters: Parameters, pool: GenePool, rng: np.random.Generator) -> None:
         self._arena = arena_for(parameters, pool, parameters.phenotypic_noise)
         self._crowd = self._arena.profiles(parameters.mutation.draw(pool, rng, _PASSERS_BY).tables)
-        self._size, game = parameters.population_size, parameters.played_game.payoffs
+        self._size = parameters.population_size
         self._crowd_share = 0.0 if parameters.rule.mutants_are_rare else min(_STAY * parameters.mutation_rate, 0.5)
-        strongest = _STRONGEST / (max(game) - min(game) or 1)
+        strongest = _STRONGEST / (parameters.interaction.spread or 1)
         self._strength = min(parameters.selection_strength, strongest)
 
     def entrants(self, tables: Floats) -> Entrants:

@@ -10,11 +10,11 @@ from ....agents.spaces.gene_pool import Genotypes
 from ....agents.spaces.space import FiniteSpace
 from ....support.errors import InputValueError
 from ...parameters import Parameters
+from ..direct.runs import frequencies_of
 from ..estimate import Estimate
 from ..measurement import Measurement, Strand, Strands, Task
 from ..question import Question, trace_horizons
 from ..run_length import RunLength
-from ..runs import frequencies_of
 from .one_panel import PanelResult, Request, measure_panel
 from .scope import refusal
 from .verdict import Verdict, judge

@@ -148,7 +148,7 @@ def _known_rates(request: Request, rng: np.random.Generator) -> Findings:
     own, finite = payoffs.diagonal(), parameters.finite_space is not None
     fixation = log_fixation(own, payoffs.T, payoffs, own[:, None], parameters.population_size, *parameters.selection)
     means = np.column_stack(
-        [cooperation.diagonal(), own + parameters.played_game.P, np.eye(len(own))[:, : finite * len(own)]]
+        [cooperation.diagonal(), own + parameters.interaction.base_payoff, np.eye(len(own))[:, : finite * len(own)]]
     )
 
     def chain(weights: Floats) -> ResidentChain:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ....agents.notation.space_parsing import space_text
 from ....agents.spaces.space import NAMED_SPACES, FiniteSpace
 from ...engines.well_mixed import CompiledEngine
 from ...initial import read_initial
@@ -34,8 +33,7 @@ def _reason(question: Question, parameters: Parameters) -> str | None:
     if type(parameters.rule) not in _RULES:
         return f"covers the update rules {', '.join(rule.name for rule in _RULES)}, but not {parameters.update_rule}."
     if members is None and not any(parameters.space == NAMED_SPACES[name] for name in _SPACES):
-        name = space_text(parameters.strategy_space)
-        return f"covers the spaces {' and '.join(_SPACES)}, and finite sets, but not {name}."
+        return f"covers the spaces {' and '.join(_SPACES)}, and finite sets, but not {parameters.space}."
     if members is not None and type(members).sample is not FiniteSpace.sample:
         return f"reads a finite set's mutants from its weights, but {type(members).__name__} draws them in its own way."
     if type(parameters.mutation) not in (Uniform, UShaped):

@@ -9,7 +9,7 @@ from reference import S3
 
 from reciprocity.agents import FiniteSpace, MemoryOne, Reactive, StrategySpace
 from reciprocity.model import exact, simulate
-from reciprocity.model.estimates.starts import Role, Starts
+from reciprocity.model.estimates.direct import starts
 
 pytestmark = pytest.mark.slow
 
@@ -35,8 +35,13 @@ class Levels(StrategySpace):
     #: For each gene, its values and their weights.
     genes: tuple
 
-    def sample(self, rng, count):
-        return np.column_stack([rng.choice(values, count, p=np.divide(w, sum(w))) for values, w in self.genes])
+    @property
+    def gene_count(self):
+        return len(self.genes)
+
+    def express(self, genes):
+        columns = zip(self.genes, genes.T, strict=True)
+        return np.transpose([np.take(v, np.cumsum(w).searchsorted(g * sum(w)), mode="clip") for (v, w), g in columns])
 
     def as_set(self):
         values, weights = zip(*self.genes, strict=True)
@@ -92,10 +97,7 @@ def test_the_start_from_the_hardest_cooperator_brings_in_what_the_other_chains_m
     assert len(left_out) >= 10 and np.mean(left_out) == pytest.approx(truth, abs=0.05)
     assert len(widths) >= 10 and np.median(widths) < 0.6
 
-    def any_candidate(starts, survey, candidates, rng):
-        return starts._uniform(candidates, 0, Role.OTHER)
-
-    monkeypatch.setattr(Starts, "_hardest_cooperators", any_candidate)
+    monkeypatch.setattr(starts, "_contenders", lambda parameters, part, count, rng: part.express(np.zeros((1, 4))))
     _, holds, _, _ = score(truth, 50, strategy_space=space, generations=10**5, **given)
     assert holds.mean() < 0.8, "this setting must need that start"
 

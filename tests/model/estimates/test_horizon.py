@@ -12,7 +12,7 @@ from scipy import stats
 
 from reciprocity.agents import ALLC, ALLD, FiniteSpace
 from reciprocity.model import simulate
-from reciprocity.model.estimates.bounded_mean import mean_and_interval
+from reciprocity.model.estimates.direct.bounded_mean import mean_and_interval
 
 SMALL = {"strategy_space": S3, "population_size": 6, "cost": 0.4, "mutation_rate": 0.05}
 #: Every player mutates to ALLC in the first generation, so each mean is known without error.

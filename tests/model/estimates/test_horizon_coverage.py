@@ -6,10 +6,10 @@ from horizons import ExactRun
 from reference import S3
 
 from reciprocity.model import simulate
-from reciprocity.model.estimates.bounded_mean import mean_and_interval
+from reciprocity.model.estimates.direct.bounded_mean import mean_and_interval
+from reciprocity.model.estimates.direct.replicates import EngineReplicates
 from reciprocity.model.estimates.measurement import Strand
 from reciprocity.model.estimates.question import Question
-from reciprocity.model.estimates.replicates import EngineReplicates
 from reciprocity.model.estimates.run_length import RunLength
 from reciprocity.model.parameters import Parameters
 

@@ -70,14 +70,25 @@ def test_the_model_itself_gives_the_exact_mean():
     assert estimate.cooperation == pytest.approx(ExactRun(**given).cooperation(20), abs=high - low)
 
 
-def test_a_model_that_says_it_has_stopped_is_stepped_on_with_a_warning():
+@pytest.mark.parametrize(("last", "warm_up", "expected"), [(5, 0, 0), (12, 0, 0.9), (12, 50, 1), (0, 0, 0)])
+def test_a_model_that_stops_ends_there_and_its_last_state_counts_up_to_the_horizon(last, warm_up, expected):
     class Stopping(Converted):
-        def step(self):
-            super().step()
-            self.running = False
+        def __init__(self, **kwargs):
+            super().__init__(**kwargs)
+            self.running = last > 0
 
-    with pytest.warns(UserWarning, match="running = False"):
-        assert simulate(model=Stopping, horizon=20, replicates=1).cooperation == 0.5
+        def step(self):
+            assert self.running
+            super().step()
+            self.running = self.generation < last
+
+    estimate = simulate(model=Stopping, horizon=100, warm_up=warm_up, replicates=2)
+    assert (estimate.cooperation, estimate.mean_payoff) == pytest.approx((expected, expected / 2))
+    assert estimate.shares["ALLC"] == pytest.approx(expected)
+    assert estimate.measures.loc[["cooperation", "converts"], "mean"].tolist() == pytest.approx(
+        [expected, 4 * expected]
+    )
+    assert estimate.generations == 2 * last
 
 
 def subclass(**members):

@@ -8,7 +8,7 @@ import pytest
 
 from reciprocity.agents import MixedSpace, Strategy
 from reciprocity.model import UpdateRule, exact, simulate
-from reciprocity.model.estimates.pace import Pace
+from reciprocity.model.estimates.cost import Cost
 
 LENGTHS = [{"generations": 20_000}, {"horizon": 1000, "warm_up": 100, "replicates": 20}]
 
@@ -38,7 +38,7 @@ def test_a_users_rule_runs_on_the_engine_that_can(length):
 
 
 def test_players_keep_their_places_on_a_network_from_segment_to_segment(monkeypatch):
-    monkeypatch.setattr(Pace, "segment", 1)
+    monkeypatch.setattr(Cost, "segment", 1e-9)
     given = {"strategy_space": "alld, allc", "population_size": 4, "mutation_rate": 0, "network": "ring"}
     given |= {"update_rule": CopyTheNext(), "horizon": 5, "replicates": 1, "cost": 0.2}
     # Two TFT cooperate half the time with each other, and never with ALLD.

@@ -11,7 +11,7 @@ from reference import S3
 
 from reciprocity.agents import Counting, Strategy, parse_strategy
 from reciprocity.model import ReciprocityModel, simulate
-from reciprocity.model.estimates import pace
+from reciprocity.model.estimates import cost
 from reciprocity.model.estimates.measurement import Strand
 from reciprocity.model.estimates.methods import measurement
 from reciprocity.model.estimates.plain import NotStorable, strand_from_plain, strand_to_plain
@@ -36,7 +36,7 @@ class Lenient(Strategy):
 @pytest.fixture(autouse=True)
 def short_segments(monkeypatch):
     """Cut even these short runs into several segments each."""
-    monkeypatch.setattr(pace.Pace, "segment", 1e6)
+    monkeypatch.setattr(cost.Cost, "segment", 5e-4)
 
 
 def request(generations=None, precision=None, max_generations=None, replicates=None, horizon=None, model=None, **given):
@@ -73,7 +73,7 @@ def summary(estimate):
         {"generations": 100, "strategy_space": Lenient, "population_size": 10},
         SMALL | {"horizon": 20, "replicates": 3, "model": ReciprocityModel},
     ],
-    ids=["chains", "fixed chains", "replicates", "a user's class", "its altered starts", "a model"],
+    ids=["chains", "fixed chains", "replicates", "a user's class", "its chains", "a model"],
 )
 def test_order_and_storage_change_nothing(given):
     assert finish(request(**given), {})[0] == summary(request(**given).run())
@@ -109,7 +109,7 @@ def test_asking_for_less_takes_the_first_replicates_but_cannot_shorten_chains():
 
 def test_cutting_a_run_into_segments_leaves_its_law_alone(monkeypatch):
     given = SMALL | {"initial": {"alld": 10}, "update_rule": "synchronous"}
-    monkeypatch.setattr(pace.Pace, "segment", 2000)  # a few generations
+    monkeypatch.setattr(cost.Cost, "segment", 1e-6)  # a few generations
     estimate = simulate(horizon=100, replicates=60, rng=1, **given)
     low, high = estimate.interval
     assert estimate.cooperation == pytest.approx(ExactRun(**given).cooperation(100), abs=high - low)

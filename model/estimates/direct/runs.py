@@ -1,14 +1,14 @@
 """One run of the process, as chains and replicates both keep it: its players, its sums, and a sample."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...agents.spaces.gene_pool import GenePool, Genotypes
-from ...support.arrays import Floats
-from ..engines.engine import Engine, Roster
-from ..parameters import Parameters
+from ....agents.spaces.gene_pool import GenePool, Genotypes
+from ....support.arrays import Floats
+from ...engines.engine import Engine, Roster
+from ...parameters import Parameters
 
 #: The columns of a run's sums. The last are the shares of a finite set's entries.
 COOPERATION, PAYOFF, SHARES = 0, 1, slice(2, None)
@@ -40,13 +40,6 @@ class Run(NamedTuple):
     def begin(cls, roster: Roster, pool: GenePool) -> Self:
         sums = np.zeros(2 + (0 if pool.members is None else len(pool.members.tables)))
         return cls(0, roster, sums, sums[None], roster.genotypes.take(np.arange(0)))
-
-    @classmethod
-    def from_data(cls, data: dict[str, Any]) -> Self:
-        return cls(**data)
-
-    def as_data(self) -> dict[str, Any]:
-        return self._asdict()
 
     def continued(self, engine: Engine, until: int, stops: Iterable[Stop], rng: np.random.Generator) -> "Run":
         """Return the run at generation `until`, given a new engine that holds its players."""

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.spaces.gene_pool import Genotypes
-from ...agents.strategies.strategy import Strategy
-from ...support.arrays import Floats
-from ...support.errors import InputValueError
-from ..engines.engine import check_length
-from ..parameters import Parameters
+from ....agents.spaces.gene_pool import Genotypes
+from ....agents.strategies.strategy import Strategy
+from ....support.arrays import Floats
+from ....support.errors import InputValueError
+from ...engines.engine import check_length
+from ...parameters import Parameters
+from ..cost import Cost
+from ..estimate import Estimate
+from ..measurement import Measurement, Strand, Strands, Task
+from ..question import Question, trace_horizons
+from ..run_length import MAX_REPLICATES, RunLength
 from .advice import horizon_advice
 from .bounded_mean import mean_and_interval
-from .estimate import Estimate
-from .measurement import Measurement, Strand, Strands, Task
-from .pace import Pace
-from .question import Question, trace_horizons
-from .run_length import MAX_REPLICATES, RunLength
 from .runs import COOPERATION, PAYOFF, PLAYERS_PER_LOOK_FOR_PARTS, SHARES, Run, Stop, affordable_looks, frequencies_of
 
 _FIRST_REPLICATES = 16
@@ -36,7 +36,7 @@ class Replicates(Measurement):
     """Each strand is a block of replicates, and its goals count them. A subclass says how one is run.
 
     A strand's data holds, for its finished replicates, a `sample` and these `results` with a row for each:
-    `cooperation` at each of `trace_horizons`, `payoff`, and the `shares` of a finite set.
+    `cooperation` at each of `trace_horizons`, the `means` over the whole span, and the `generations` simulated.
     """
 
     def __init__(self, question: Question, length: RunLength, seed: int, parameters: Parameters) -> None:
@@ -74,14 +74,14 @@ class Replicates(Measurement):
         advice = None
         if precision is not None and half_width > precision:
             advice = horizon_advice(count, self.horizon, half_width, precision)
-        sample, shares = self._sample(count, strands), self.results("shares", count, strands).mean(axis=0)
+        sample, means = self._sample(count, strands), self.results("means", count, strands).mean(axis=0)
         return Estimate(
             cooperation=mean,
             interval=(low, high),
             converged=advice is None,
-            generations=count * self.horizon,
-            mean_payoff=float(self.results("payoff", count, strands).mean()),
-            frequencies=frequencies_of(self.parameters, self.pool, shares, sample),
+            generations=sum(self.results("generations", count, strands).tolist()),
+            mean_payoff=float(means[PAYOFF]),
+            frequencies=frequencies_of(self.parameters, self.pool, means[SHARES], sample),
             r_hat=math.nan,
             effective_samples=float(count),
             precision=precision,
@@ -119,8 +119,8 @@ class Replicates(Measurement):
         if strand is not None and strand.reached:
             columns = {name: np.concatenate([strand.data["results"][name], new]) for name, new in columns.items()}
             samples = [strand.data["sample"], *samples]
-        reached = len(columns["payoff"])
-        return Strand(reached, reached * self.horizon, {"results": columns, "sample": Genotypes.join(samples)})
+        data = {"results": columns, "sample": Genotypes.join(samples)}
+        return Strand(len(columns["generations"]), sum(columns["generations"].tolist()), data)
 
     def _tasks_for(self, count: int, strands: Strands) -> list[Task]:
         goals = [min(self.block, count - first) for first in range(0, count, self.block)]
@@ -165,12 +165,11 @@ class EngineReplicates(Replicates):
 
     @property
     def block(self) -> int:
-        pace = self._pace
-        return min(max(int(pace.segment / (pace.restart + self.horizon * pace.generation())), 1), _LARGEST_BLOCK)
+        return min(max(int(self._cost.segment / self._cost.replicate(self.horizon)), 1), _LARGEST_BLOCK)
 
     def run_segment(self, task: Task, strand: Strand | None) -> Strand:
         strand = strand or Strand(0, 0, {})
-        run, finished = Run.from_data(strand.data["run"]) if "run" in strand.data else None, []
+        run, finished = Run(**strand.data["run"]) if "run" in strand.data else None, []
         for place in range(strand.reached, task.goal):
             run = self._continued(task.strand * self.block + place, run)
             if run.generation < self.horizon:
@@ -182,21 +181,21 @@ class EngineReplicates(Replicates):
         if run is None:
             return strand
         generations = strand.reached * self.horizon + run.generation
-        return Strand(strand.reached, generations, strand.data | {"run": run.as_data()})
+        return Strand(strand.reached, generations, strand.data | {"run": run._asdict()})
 
     @cached_property
-    def _pace(self) -> Pace:
-        return Pace(self.parameters, self.pool)
+    def _cost(self) -> Cost:
+        return Cost(self.parameters, self.pool)
 
     def _continued(self, replicate: int, run: Run | None) -> Run:
         rng = self.generator(replicate, 0 if run is None else run.generation)
         if run is None:
             run = Run.begin(self.start.roster(self.parameters, self.pool, rng), self.pool)
-        until = min(run.generation + self._pace.segment_length(run.roster, run.generation), self.horizon)
+        until = min(run.generation + self._cost.segment_length(run.roster, run.generation), self.horizon)
         stops = [*map(Stop, [self.warm_up, *self.trace_horizons]), *self.looks(replicate)]
         return run.continued(self.new_engine(run.roster, rng), until, stops, rng)
 
     def _results_of(self, run: Run) -> dict[str, Any]:
         after_warm_up, *at_horizons = run.noted[1 if self.warm_up else 0 :]
         means = (at_horizons - after_warm_up) / (np.array(self.trace_horizons) - self.warm_up)[:, None]
-        return {"cooperation": means[:, COOPERATION], "payoff": means[-1, PAYOFF], "shares": means[-1, SHARES]}
+        return {"cooperation": means[:, COOPERATION], "means": means[-1], "generations": self.horizon}

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ...support.errors import InputError
-from ..exact.limits import check_solvable
-from ..parameters import Parameters
+from ....support.errors import InputError
+from ...exact.limits import check_solvable
+from ...parameters import Parameters
+from ..run_length import MAX_REPLICATES
 from .diagnostics import MAX_R_HAT, Diagnosis
-from .run_length import MAX_REPLICATES
-from .survey import generations_to_explore
+from .starts import generations_to_explore
 
 
 def long_run_advice(
@@ -22,7 +22,7 @@ def long_run_advice(
     if parameters.mutants_per_generation == 0 and not diagnosis.r_hat <= MAX_R_HAT:
         cause = "Without mutation the outcome depends on the start."
         return f"{cause} Set a mutation rate above 0, or use rare-mutation. {horizon}"
-    if generations < (needed := generations_to_explore(parameters)):
+    if generations < (needed := generations_to_explore(parameters, parameters.gene_pool())):
         cause = "The run is too short to have met the few strategies of this space that last longest."
         return f"{cause} Run at least {needed:.2g} generations. {horizon}"
     if diagnosis.mixed:

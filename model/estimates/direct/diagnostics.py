@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ...support.arrays import Floats
+from ....support.arrays import Floats
 
 MAX_R_HAT = 1.1
 MIN_EFFECTIVE_SAMPLES = 100

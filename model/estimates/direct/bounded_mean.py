@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from ...support.arrays import Floats
+from ....support.arrays import Floats
 
 _NORMAL_QUANTILE = float(ndtri(0.975))
 #: Sums over many generations are off by about this share.

@@ -5,17 +5,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...agents.spaces.gene_pool import Genotypes
-from ...support.arrays import Floats
-from ..engines.engine import check_length
-from ..parameters import Parameters
+from ....agents.spaces.gene_pool import Genotypes
+from ....support.arrays import Floats
+from ...engines.engine import check_length
+from ...parameters import Parameters
+from ..cost import Cost
+from ..estimate import Estimate
+from ..measurement import Measurement, Strand, Strands, Task
+from ..question import Question
+from ..run_length import DEFAULT_MAX_GENERATIONS, RunLength
 from .advice import long_run_advice
 from .diagnostics import Diagnosis, diagnose
-from .estimate import Estimate
-from .measurement import Measurement, Strand, Strands, Task
-from .pace import Pace
-from .question import Question
-from .run_length import DEFAULT_MAX_GENERATIONS, RunLength
 from .runs import (
     COOPERATION,
     PAYOFF,
@@ -28,8 +28,7 @@ from .runs import (
     part_shares,
 )
 from .schedule import BATCHES_BETWEEN_CHECKS, MOST_BATCHES, Schedule, plan_chains
-from .starts import Role, Start, Starts
-from .survey import Survey, generations_to_explore
+from .starts import Start, draw_starts, generations_to_explore
 
 #: The first quarter of each chain is warm-up.
 _WARM_UP_SHARE = 4
@@ -73,13 +72,12 @@ class LongRun(Measurement):
 
     def run_segment(self, task: Task, strand: Strand | None) -> Strand:
         if strand is None:
-            start = self._drawn_starts[task.strand]
-            run, role = Run.begin(start.population, self.pool), str(start.role)
+            run = Run.begin(self._starts[task.strand].population, self.pool)
         else:
-            run, role = Run.from_data(strand.data["run"]), strand.data["role"]
+            run = Run(**strand.data["run"])
         schedule = self._schedules[task.strand]
         end = min(
-            run.generation + self._pace.segment_length(run.roster, run.generation),
+            run.generation + self._cost.segment_length(run.roster, run.generation),
             schedule.next_check(run.generation + 1),
         )
         until, rng = min(end, task.goal), self.generator(task.strand, run.generation)
@@ -87,12 +85,12 @@ class LongRun(Measurement):
         further = going_on.continued(self.new_engine(run.roster, rng), until, self._stops(schedule, run, until), rng)
         # A segment that the limit cuts short is run again, whole, if the limit is raised. So the limit leaves no trace.
         runs = {"run": further} if until == end else {"run": run, "cut_short": further}
-        data = {name: run.as_data() for name, run in runs.items()}
-        return Strand(until, until, data | {"role": role, "precision": self.length.precision})
+        data = {name: run._asdict() for name, run in runs.items()}
+        return Strand(until, until, data | {"precision": self.length.precision})
 
     def estimate(self, strands: Strands) -> Estimate:
         diagnosis = self._diagnose(strands)
-        left_out = [c for c in diagnosis.stuck_above if strands[c].data["role"] == Role.HARDEST_COOPERATORS]
+        left_out = [c for c in diagnosis.stuck_above if self._starts[c].is_hardest]
         counted = {chain: strands[chain] for chain in sorted(strands) if chain not in left_out}
         if left_out:
             # Evolution may never reach that start. It sets the interval's upper end, and is left out of the mean.
@@ -125,33 +123,27 @@ class LongRun(Measurement):
             mixed=self._mixed(diagnosis, strands),
             _statistical_interval=diagnosis.statistical_interval,
             _advice=advice,
-            _decode_sample=partial(
-                self.pool.decode, self._survey.without_stand_ins(sample) if self._survey else sample
-            ),
+            _decode_sample=partial(self.pool.decode, sample),
         )
 
     @cached_property
-    def _survey(self) -> Survey | None:
-        return Survey(self.pool) if self.pool.members is None else None
+    def _starts(self) -> list[Start]:
+        return draw_starts(self.parameters, self.pool, self.start, self.generator())
 
     @cached_property
-    def _starts(self) -> Starts:
-        return Starts(self.parameters, self.pool, self._survey)
+    def _to_explore(self) -> float:
+        return generations_to_explore(self.parameters, self.pool)
 
     @cached_property
-    def _drawn_starts(self) -> list[Start]:
-        return self._starts.draw(self.generator())
-
-    @cached_property
-    def _pace(self) -> Pace:
-        return Pace(self.parameters, self.pool)
+    def _cost(self) -> Cost:
+        return Cost(self.parameters, self.pool)
 
     @cached_property
     def _schedules(self) -> list[Schedule]:
         first_batch = None
         if self.length.generations is None:
             to_meet_mutants = _FIRST_BATCH / np.clip(self.parameters.mutants_per_generation, 1e-18, 1)
-            to_outlast_a_restart = self._pace.restart / self._pace.generation() / BATCHES_BETWEEN_CHECKS
+            to_outlast_a_restart = self._cost.restart / self._cost.generation() / BATCHES_BETWEEN_CHECKS
             first_batch = math.ceil(max(to_meet_mutants, to_outlast_a_restart))
         return plan_chains(len(self._starts), self._limit, first_batch)
 
@@ -198,12 +190,12 @@ class LongRun(Measurement):
         return self._mixed(diagnosis, strands) and diagnosis.half_width <= (self.length.precision or 1)
 
     def _mixed(self, diagnosis: Diagnosis, strands: Strands) -> bool:
-        explored = self.progress(strands, ())[0] >= generations_to_explore(self.parameters, self._survey)
+        explored = self.progress(strands, ())[0] >= self._to_explore
         return bool(explored and diagnosis.mixed)
 
 
 def _run_of(strand: Strand) -> Run:
-    return Run.from_data(strand.data.get("cut_short", strand.data["run"]))
+    return Run(**strand.data.get("cut_short", strand.data["run"]))
 
 
 def _merged(run: Run) -> Run:

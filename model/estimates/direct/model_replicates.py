@@ -10,21 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.spaces.gene_pool import Genotypes
-from ...agents.spaces.mixed import MixedSpace
-from ...support.arrays import Floats, Integers
-from ...support.errors import InputTypeError, InputValueError, warn
-from ...support.text import suggestion
-from ..initial import Initial
-from ..parameters import SPECS
+from ....agents.spaces.gene_pool import Genotypes
+from ....support.arrays import Floats, Integers
+from ....support.errors import InputTypeError, InputValueError
+from ....support.text import suggestion
+from ...initial import Initial
+from ...parameters import SPECS
+from ..estimate import Estimate
+from ..measurement import Strand, Strands, Task
+from ..question import Question
+from ..run_length import RunLength
 from .bounded_mean import mean_and_interval
-from .estimate import Estimate, share_names
-from .measurement import Strand, Strands, Task
-from .question import Question
 from .replicates import Replicates
-from .run_length import RunLength
 
-#: These reporters are means over the run already, so their last value counts.
+#: These reporters are means over the run already, and not averaged again.
 _RUNNING_MEANS = "mean_cooperation", "mean_payoff"
 _RATES = "cooperation", "step_cooperation", "mean_cooperation"
 
@@ -50,7 +49,7 @@ class ModelReplicates(Replicates):
         self._step = model.generations_per_step
         question = Question.read(question.horizon, model.warm_up, question.initial, question.method, question.model)
         super().__init__(question, length, seed, model.parameters)
-        self._entries = len(share_names(self.parameters))
+        self._entries = len(self.parameters.space.names)
 
     @property
     def family(self) -> str:
@@ -67,40 +66,46 @@ class ModelReplicates(Replicates):
 
     def run_segment(self, task: Task, strand: Strand | None) -> Strand:
         rng, looks = self.generator(task.strand, 0), self.looks(task.strand)
-        model = self._new_model(int(rng.integers(2**63)))
-        reporters, stopped = _Reporters(), False
-        ends, sums, drawn = [self.warm_up], [0.0], []
+        model, reporters = self._new_model(int(rng.integers(2**63))), _Reporters()
+        ends, sums, drawn = [self.warm_up], [np.zeros(2)], []
         shares = np.zeros(self._entries)
-        while model.generation < self.horizon:
-            stopped |= not model.running
-            self._take_step(model)
-            counted = model.generation - ends[-1]
-            if counted <= 0:
-                continue
-            ends.append(model.generation)
-            sums.append(model.mean_cooperation * (model.generation - self.warm_up))
+        while ends[-1] < self.horizon:
+            if model.running:
+                self._take_step(model)
+                if (end := model.generation) <= self.warm_up:
+                    continue
+                sums.append(np.array([model.mean_cooperation, model.mean_payoff]) * (end - self.warm_up))
+            else:  # it has ended, and its last state counts up to the horizon
+                end, state = self.horizon, [model.cooperation, np.mean([player.payoff for player in _players(model)])]
+                sums.append(sums[-1] + np.array(state) * (end - ends[-1]))
+                reporters.lasting = {"cooperation": state[0], "step_cooperation": state[0]}
+            counted = end - ends[-1]
+            ends.append(end)
             reporters.add(model, counted)
             if len(shares):
-                entries = self._entries_of(_strategies(model))
+                entries = self._entries_of([player.strategy for player in _players(model)])
                 shares += counted * np.bincount(entries, minlength=len(shares))[: len(shares)] / len(entries)
-            while looks and looks[0].generation <= model.generation:
-                held = _strategies(model)
-                drawn += [held[place] for place in rng.integers(len(held), size=looks.pop(0).players)]
+            while looks and looks[0].generation <= end:
+                players = _players(model)
+                drawn += [players[place].strategy for place in rng.integers(len(players), size=looks.pop(0).players)]
+        spans = np.array(self.trace_horizons) - self.warm_up
         results = {
-            "cooperation": np.interp(self.trace_horizons, ends, sums) / (np.array(self.trace_horizons) - self.warm_up),
-            "payoff": model.mean_payoff,
-            "shares": shares / (self.horizon - self.warm_up),
+            "cooperation": np.interp(self.trace_horizons, ends, np.array(sums)[:, 0]) / spans,
+            "means": np.concatenate([sums[-1], shares]) / spans[-1],
+            "generations": model.generation,
         }
+        summary = reporters.summary()
+        for name, mean in zip(_RUNNING_MEANS, results["means"].tolist(), strict=False):
+            if name in summary:
+                summary[name] = mean, min(summary[name][1], mean), max(summary[name][2], mean)
         # Players may hold strategies from outside the space, so the sample keeps them as they are, with no tables.
         sample = Genotypes(np.zeros((len(drawn), 0)), np.fromiter(drawn, object, len(drawn)))
         strand = self.with_finished(None, [results], [sample])
-        return strand._replace(data=strand.data | {"reporters": reporters.summary(), "stopped": stopped})
+        return strand._replace(data=strand.data | {"reporters": summary})
 
     def estimate(self, strands: Strands) -> Estimate:
         estimate = super().estimate(strands)
         replicates = [strands[replicate].data for replicate in range(estimate.replicates or 0)]
-        if any(replicate["stopped"] for replicate in replicates):
-            warn(f"{self._kind.__name__} set running = False, but every replicate is stepped up to the horizon.")
         names = dict.fromkeys(name for replicate in replicates for name in replicate["reporters"])
         measures = {
             name: _measure(name, np.array([r["reporters"][name] for r in replicates if name in r["reporters"]]))
@@ -115,18 +120,10 @@ class ModelReplicates(Replicates):
 
     def _entries_of(self, strategies: list[Any]) -> Integers:
         """Return each strategy's place in `frequencies`, and one past the last for a guest."""
-        entries = self._exact_entries(strategies)
-        if len(guests := np.flatnonzero(entries == self._entries)):  # some may be members at another length
-            listed = Initial(tuple(strategies[guest] for guest in guests)).as_listed(self.parameters)
-            entries[guests] = self._exact_entries(list(listed.strategies))
-        return entries
-
-    def _exact_entries(self, strategies: list[Any]) -> Integers:
-        space = self.parameters.space
-        if not isinstance(space, MixedSpace):
-            return self.pool.entries_of(np.fromiter(strategies, object))
-        parts = {strategy: space.part_of(strategy) for strategy in set(strategies)}
-        return np.array([self._entries if parts[held] is None else parts[held] for held in strategies])
+        distinct = {id(strategy): strategy for strategy in strategies}
+        listed = Initial(tuple(distinct.values())).as_listed(self.parameters).strategies  # at the space's own length
+        places = dict(zip(distinct, map(self.parameters.space.place_of, listed), strict=True))
+        return np.array([self._entries if (place := places[id(held)]) is None else place for held in strategies])
 
     def _new_model(self, seed: int) -> Any:
         try:
@@ -156,10 +153,10 @@ class ModelReplicates(Replicates):
             )
 
 
-def _strategies(model: Any) -> list[Any]:
-    from ...agents.player import Player  # Mesa is slow to import, and most runs do without it
+def _players(model: Any) -> list[Any]:
+    from ....agents.player import Player  # Mesa is slow to import, and most runs do without it
 
-    return [agent.strategy for agent in model.agents if isinstance(agent, Player)]
+    return [agent for agent in model.agents if isinstance(agent, Player)]
 
 
 class _Reporters:
@@ -167,15 +164,15 @@ class _Reporters:
 
     def __init__(self) -> None:
         self._tallies: dict[str, tuple[float, int, float, float]] = {}
+        #: Values that take the place of the last collected ones, once the model has ended.
+        self.lasting: dict[str, float] = {}
 
     def add(self, model: Any, generations: int) -> None:
         for name, column in model.datacollector.model_vars.items():
             if not (column and isinstance(column[-1], numbers.Real | np.bool_) and math.isfinite(column[-1])):
                 continue
-            value = float(column[-1])
+            value = float(self.lasting.get(name, column[-1]))
             total, counted, least, most = self._tallies.get(name, (0.0, 0, value, value))
-            if name in _RUNNING_MEANS:
-                total, counted = 0.0, 0
             self._tallies[name] = (
                 total + generations * value,
                 counted + generations,

@@ -1,0 +1,1 @@
+"""The method "direct": plain runs of the process, as long-run chains or as replicates."""

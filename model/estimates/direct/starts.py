@@ -1,0 +1,134 @@
+"""Where long-run chains start: far apart, so that a run that is stuck shows it, and only on what the space holds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....agents.spaces.gene_pool import GenePool, Genotypes
+from ....support.arrays import Floats
+from ...engines.engine import Roster, arena_for
+from ...initial import Initial
+from ...parameters import Parameters
+from ...process.mutation import UShaped
+from ...process.selection import fixation_barrier
+
+_LEAST_CHAINS = 8
+#: How many strategies of a large space play each other: in all, and at least from each part or in a user's game.
+_CANDIDATES, _LEAST_CANDIDATES = 256, 32
+#: A space without genes is known only by its draws. The nicest of so many times as many stand for its cooperators.
+_DRAWS_PER_CONTENDER = 4
+#: Among up to this many strategies, any may hold a basin of its own, so each gets a chain.
+_FEW = 16
+
+#: About 30 for each pure memory-2 strategy. With under a million, an estimate can be too low by 0.2.
+_MUTANTS_TO_EXPLORE = 2_000_000
+#: From this mutation rate up, no single strategy holds a population for long.
+_RESTLESS = 0.1
+
+
+class Start(NamedTuple):
+    population: Roster
+    #: Whether its strategy was sought out to last, so that evolution may never reach it.
+    is_hardest: bool = False
+
+
+def draw_starts(parameters: Parameters, pool: GenePool, initial: Initial, rng: np.random.Generator) -> list[Start]:
+    """Return `initial`, defectors, cooperators, what lasts longest in each part of the space, and others."""
+    parts = [part for _, part in pool.split()]
+    count = _LEAST_CANDIDATES if parameters.interaction.is_users_own else _CANDIDATES
+    each = max(count // max(sum(part.members is None for part in parts), 1), _LEAST_CANDIDATES)
+    candidates = Genotypes.join([_candidates(part, each, rng) for part in parts])
+    cooperation, _ = _round_robin(parameters, pool, candidates)
+    defector = int(np.argmin(cooperation.diagonal() + cooperation.mean(axis=1)))
+    # Cooperators last longest if they don't feed defectors.
+    cooperator = int(np.argmax(cooperation.diagonal() - cooperation[:, defector] / 2))
+
+    def uniform(genotypes: Genotypes, row: int) -> Roster:
+        players = np.array([parameters.population_size])
+        return Roster.of(genotypes.take(np.array([row])), players, parameters.phenotypic_noise)
+
+    # Random draws come first: they need the most memory, so a lack of it shows at once.
+    starts = [Start(initial.roster(parameters, pool, rng))]
+    starts += [Start(uniform(candidates, row)) for row in (defector, cooperator, defector)]
+    if len(cooperation) <= _FEW:
+        others = [row for row in range(len(cooperation)) if row not in (defector, cooperator)]
+        starts += [Start(uniform(candidates, row)) for row in (cooperator, *others)]
+    else:
+        for part in parts:
+            contenders = _contenders(parameters, part, count, rng)
+            hardest, hardest_cooperator = _hardest_to_invade(parameters, pool, contenders, candidates)
+            starts.append(Start(uniform(contenders, hardest_cooperator), is_hardest=part.members is None))
+            starts += [Start(uniform(contenders, hardest))] * (part.members is not None)
+        starts += [Start(uniform(candidates, row)) for row in rng.integers(len(cooperation), size=2).tolist()]
+    randoms = max(_LEAST_CHAINS - len(starts), 1)
+    return starts + [Start(Initial().roster(parameters, pool, rng)) for _ in range(randoms)]
+
+
+def generations_to_explore(parameters: Parameters, pool: GenePool) -> float:
+    """Return how long a run must last before its chains' agreement counts.
+
+    In a large pure space, a handful of strategies can hold the population for most of the time. No start is likely
+    to be one of them, so until mutation has had time to find them, all chains agree on too low a rate.
+    """
+    rate = parameters.mutants_per_generation
+    if not 0 < rate < _RESTLESS * parameters.population_size and not parameters.rule.mutants_are_rare:
+        return 0
+    shares = [share for share, part in pool.split() if _may_be_large_and_pure(part)]
+    return _MUTANTS_TO_EXPLORE / (min(shares) * rate) if shares else 0
+
+
+def _may_be_large_and_pure(part: GenePool) -> bool:
+    if part.space.is_finite or part.gene_count:
+        return not (part.space.is_finite or part.is_continuous)
+    # A user's own draws can't say what they hold. If they look like such a space, they get the same caution.
+    drawn = part.draw(np.random.default_rng(0), _CANDIDATES)
+    chances = drawn.tables[:, : part.format.chances]
+    return bool((chances == chances.round()).all()) and len(_distinct(drawn).tables) > 0.95 * _CANDIDATES
+
+
+def _candidates(part: GenePool, count: int, rng: np.random.Generator) -> Genotypes:
+    """Return strategies of one part. Genes favour the ends of their range, where the long-lived strategies are."""
+    if part.members is not None:
+        return part.members
+    return _distinct(UShaped().draw(part, rng, count) if part.gene_count else part.draw(rng, count))
+
+
+def _contenders(parameters: Parameters, part: GenePool, count: int, rng: np.random.Generator) -> Genotypes:
+    """Return strategies of one part among which to look for the cooperator that lasts longest.
+
+    At high costs such strategies are too rare to be drawn, yet they can hold the population for most of the time.
+    Without one, every chain would soon defect, and their agreement would look like convergence.
+    """
+    if part.members is not None:
+        return part.members
+    if part.gene_count:
+        # Their other genes are ordinary: one from the far corners could outlast any that evolution ever finds.
+        return parameters.mutation.express(part, part.nice_versions(rng.random((count, part.gene_count))))
+    drawn = parameters.mutation.draw(part, rng, _DRAWS_PER_CONTENDER * count)
+    return drawn.take(np.argsort(-drawn.tables[:, 0], kind="stable")[:count])
+
+
+def _hardest_to_invade(
+    parameters: Parameters, pool: GenePool, contenders: Genotypes, invaders: Genotypes
+) -> tuple[int, int]:
+    """Return the contender that the invaders find hardest to replace, and the same among the most cooperative."""
+    count = len(contenders.tables)
+    both = contenders if contenders is pool.members else Genotypes.join([contenders, invaders])
+    cooperation, payoffs = _round_robin(parameters, pool, both)
+    own, others = slice(count), slice(0 if both is contenders else count, None)
+    among_own_kind = payoffs.diagonal()
+    barriers = fixation_barrier(
+        among_own_kind[own, None] - payoffs[others, own].T, payoffs[own, others] - among_own_kind[others]
+    )
+    strength = min(parameters.selection_strength * parameters.population_size, 1e6)
+    exposure, cooperation = np.exp(-strength * barriers).sum(axis=1), cooperation.diagonal()[own]
+    return int(exposure.argmin()), int(np.where(cooperation >= 0.9 * cooperation.max(), exposure, np.inf).argmin())
+
+
+def _round_robin(parameters: Parameters, pool: GenePool, genotypes: Genotypes) -> tuple[Floats, Floats]:
+    arena = arena_for(parameters, pool, 0.0)
+    return arena.round_robin(genotypes.tables, tags=pool.decode(genotypes) if arena.rules is None else None)
+
+
+def _distinct(genotypes: Genotypes) -> Genotypes:
+    return genotypes.take(np.sort(np.unique(genotypes.tables, axis=0, return_index=True)[1]))
