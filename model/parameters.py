@@ -162,7 +162,7 @@ class Parameters:
             values["population_size"] = SPECS["population_size"].read("The network's size", values["network"].size)
         self.__dict__.update(values, mutants_given=given.get("mutants") is not None)
         if not self.mutants_given:
-            self.__dict__["mutants"] = default_mutants(self.space)
+            self.__dict__["mutants"] = default_mutants(*self.spaces)
         self._check_together()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -243,7 +243,7 @@ class Parameters:
 
     def changed(self) -> dict[str, int | float | str]:
         """Return, as in `as_plain`, the parameters that differ from their defaults."""
-        defaults = {name: spec.default for name, spec in SPECS.items()} | {"mutants": default_mutants(self.space)}
+        defaults = {name: spec.default for name, spec in SPECS.items()} | {"mutants": default_mutants(*self.spaces)}
         return {name: value for name, value in self.as_plain().items() if value not in (None, defaults[name])}
 
     def __repr__(self) -> str:
@@ -345,7 +345,8 @@ class Parameters:
         return self._pool_facts.has_mutability
 
     def gene_pool(self, guests: Sequence[Strategy] = ()) -> GenePool:
-        pool = GenePool(self.space, self.interaction, guests, own_mutants=self.mutation.asks_the_parent)
+        second_space, own_mutants = self.spaces[1] if self.role_count > 1 else None, self.mutation.asks_the_parent
+        pool = GenePool(self.space, self.interaction, guests, own_mutants=own_mutants, second_space=second_space)
         if not self.mutants_given:
             refuse_unused_mutate(pool)
         self.mutation.check(pool, guests)

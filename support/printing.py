@@ -6,12 +6,14 @@ import re
 import textwrap
 from abc import ABC, abstractmethod
 
+from .pickles import PickledByName
+
 Rows = list[tuple[str, str]]
 
 _WIDTH = 100
 
 
-class Printable(ABC):
+class Printable(PickledByName, ABC):
     @abstractmethod
     def rows(self) -> Rows:
         """Return the result as labels and their values."""

@@ -123,6 +123,8 @@ class RowFormat(NamedTuple):
 
     def fits(self, strategy: Strategy) -> bool:
         has_room = _size(strategy) <= self.entries and len(_tables(strategy)) in (1, self.environments)
+        if self.listed:
+            return sameness(strategy) in map(sameness, self.listed)
         return has_room and (self.automata or not has_states(strategy))
 
     def encode(self, strategies: Sequence[Strategy], role: "int | Integers" = 0) -> Genotypes:

@@ -1,8 +1,8 @@
 """The three shapes that the Markov chain of a population in a finite set can have."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import permutations
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -13,9 +13,9 @@ from ...support.compiled.wide import from_logarithms
 from ...support.errors import InputValueError
 from ..parameters import Parameters
 from .banded import empty_band, log_stationary, row_lengths, set_log_chances
-from .compositions import compositions, count_compositions, neighbours
+from .compositions import Compositions, count_compositions
 from .convolution import convolve
-from .revisions import Revision
+from .revisions import Reviser, Revision
 
 #: Cells of 16 bytes in the chain's matrix: 4 GB.
 MAX_CELLS = 250_000_000
@@ -26,14 +26,16 @@ _WORK_PER_FIXATION_TERM = 60
 
 class PopulationChain(ABC):
     @abstractmethod
-    def count_states(self, size: int, strategies: int) -> int: ...
+    def count_states(self, population: Compositions) -> int: ...
 
     @abstractmethod
-    def fits(self, size: int, strategies: int) -> bool:
+    def fits(self, population: Compositions) -> bool:
         """Return whether a laptop can solve it."""
 
     @abstractmethod
-    def solve(self, payoffs: Floats, log_mutants: Floats, parameters: Parameters) -> tuple[Integers, Floats]:
+    def solve(
+        self, population: Compositions, payoffs: Floats, log_mutants: Floats, parameters: Parameters
+    ) -> tuple[Integers, Floats]:
         """Return the states, as rows of counts, and the logarithms of their long-run shares."""
 
 
@@ -41,82 +43,116 @@ class PopulationChain(ABC):
 class _OverCompositions(PopulationChain):
     revision: Revision
 
-    def count_states(self, size: int, strategies: int) -> int:
-        return count_compositions(size, strategies)
+    def count_states(self, population: Compositions) -> int:
+        return population.count
 
     def _log_fates(
-        self, states: Integers, payoffs: Floats, log_mutants: Floats, parameters: Parameters
-    ) -> list[Floats]:
-        """Return, by a player's strategy and then by state, the log chance that it holds each one after a turn."""
-        earned = (states @ payoffs.T - payoffs.diagonal()) / (parameters.population_size - 1)
+        self,
+        own: int,
+        states: Integers,
+        population: Compositions,
+        payoffs: Floats,
+        log_mutants: Floats,
+        setting: Parameters,
+    ) -> Floats:
+        """Return, by state, the log chance that a holder of `own` holds each strategy of its role after a turn."""
+        is_open = population.roles == population.roles[own]
+        log_draws = np.where(is_open, log_mutants, -np.inf)
+        takes = self.revision(Reviser(own, states, population, payoffs, log_draws, setting.selection))
+        revises = np.logaddexp.reduce(takes, axis=1, keepdims=True)
         with np.errstate(divide="ignore"):
-            imitates, mutates = np.log1p(-parameters.mutation_rate), np.log(parameters.mutation_rate)
-        fates = []
-        for own in range(len(payoffs)):
-            copies = self.revision(states, earned, own, parameters.selection)
-            revises = np.logaddexp.reduce(copies, axis=1, keepdims=True)
-            fates.append(np.logaddexp(imitates + copies, mutates + revises + log_mutants))
-        return fates
+            learns, mutates = np.log1p(-setting.mutation_rate), np.log(setting.mutation_rate)
+        return np.logaddexp(learns + takes, mutates + revises + log_draws)[:, is_open]
 
 
 class OneAtATime(_OverCompositions):
     """A step changes one player, so the chain is banded."""
 
-    def fits(self, size: int, strategies: int) -> bool:
+    def fits(self, population: Compositions) -> bool:
         # The band is at least half as wide as one layer of states, which rules out the hopeless cases for free.
-        states = count_compositions(size, strategies)
-        if strategies > 1 and states * count_compositions(size, strategies - 1) / 2 > MAX_CELLS:
+        size, strategies = population.role_size, max(population.strategies)
+        layer = (
+            population.count * count_compositions(size, max(strategies - 1, 1)) // count_compositions(size, strategies)
+        )
+        if population.count * layer > 2 * MAX_CELLS:
             return False
-        lengths = row_lengths(_earliest_neighbours(compositions(size, strategies))).astype(float)
+        lengths = row_lengths(population.earliest_neighbours).astype(float)
         return lengths.sum() <= MAX_CELLS and (lengths**2).sum() / 4 <= MAX_WORK
 
-    def solve(self, payoffs: Floats, log_mutants: Floats, parameters: Parameters) -> tuple[Integers, Floats]:
-        states = compositions(parameters.population_size, len(payoffs))
-        band = empty_band(_earliest_neighbours(states))
-        fates = self._log_fates(states, payoffs, log_mutants, parameters)
-        for losing, gaining in permutations(range(len(payoffs)), 2):
-            sources, targets = neighbours(states, losing, gaining)
-            chosen = np.log(states[sources, losing] / parameters.population_size)
-            set_log_chances(band, sources, targets, chosen + fates[losing][sources, gaining])
+    def solve(
+        self, population: Compositions, payoffs: Floats, log_mutants: Floats, parameters: Parameters
+    ) -> tuple[Integers, Floats]:
+        states, band = population.states, empty_band(population.earliest_neighbours)
+        for own, role in enumerate(population.roles):
+            sources, targets = population.switches(own, population.columns_of(role))
+            fates = self._log_fates(own, states[sources], population, payoffs, log_mutants, parameters)
+            chosen = np.log(states[sources, own, None] / population.population_size)
+            set_log_chances(band, sources[:, None], targets, chosen + fates)  # nothing reads the diagonal
         return states, log_stationary(band)
 
 
 class AllAtOnce(_OverCompositions):
     """All players revise independently, so a row of the chain is the convolution of their fates."""
 
-    def fits(self, size: int, strategies: int) -> bool:
-        states = count_compositions(size, strategies)
-        return states**2 <= MAX_CELLS and states**3 / 3 + 2 * states**2 * size <= MAX_WORK
+    def fits(self, population: Compositions) -> bool:
+        states = population.count
+        return states**2 <= MAX_CELLS and states**3 / 3 + 2 * states**2 * population.role_size <= MAX_WORK
 
-    def solve(self, payoffs: Floats, log_mutants: Floats, parameters: Parameters) -> tuple[Integers, Floats]:
-        size, strategies = parameters.population_size, len(payoffs)
-        states = compositions(size, strategies)
-        fates = np.stack(self._log_fates(states, payoffs, log_mutants, parameters), axis=1)
-        fewer = np.full(states.shape, -1)
-        for strategy in range(1, strategies):
-            sources, targets = neighbours(states, strategy, 0)
-            fewer[sources, strategy] = targets
-        reached = np.array([count_compositions(players, strategies) for players in range(1, size + 1)])
-        band, row = empty_band(np.zeros(len(states), np.int64)), aligned(1, len(states), 2, LANES)
-        for start in range(0, len(states), LANES):
-            eight = np.minimum(np.arange(start, start + LANES), len(states) - 1)
-            by_player = np.stack([np.repeat(fates[state], states[state], axis=0) for state in eight], axis=-1)
-            convolve(np.stack(from_logarithms(by_player), axis=2), fewer, reached, row)
+    def solve(
+        self, population: Compositions, payoffs: Floats, log_mutants: Floats, parameters: Parameters
+    ) -> tuple[Integers, Floats]:
+        states, count = population.states, population.count
+        roles = [Compositions(population.role_size, (strategies,)) for strategies in population.strategies]
+        fates = [
+            self._log_fates(own, states, population, payoffs, log_mutants, parameters) for own in range(len(payoffs))
+        ]
+        by_role = [np.stack([fates[own] for own in population.columns_of(role)], axis=1) for role in range(len(roles))]
+        convolutions, band = list(map(_convolution, roles)), empty_band(np.zeros(count, np.int64))
+        for start in range(0, count, LANES):
+            eight = np.minimum(np.arange(start, start + LANES), count - 1)
+            mantissas, exponents = np.ones((1, LANES)), np.zeros((1, LANES))
+            for role, next_counts in enumerate(convolutions):  # the two roles' next counts are independent
+                row = next_counts(by_role[role][eight], states[eight][:, population.roles == role])
+                mantissas = (mantissas[:, None] * row[:, 0]).reshape(-1, LANES)
+                exponents = (exponents[:, None] + row[:, 1]).reshape(-1, LANES)
             for place, state in enumerate(eight):
-                band.cells[:, band.offsets[state] : band.offsets[state] + len(states)] = row[0, :, :, place].T
+                band.cells[:, band.offsets[state] : band.offsets[state] + count] = (
+                    mantissas[:, place],
+                    exponents[:, place],
+                )
         return states, log_stationary(band)
+
+
+def _convolution(role: Compositions) -> Callable[[Floats, Integers], Floats]:
+    """Return a function from eight states' fates and counts to the wide chance of each of this role's compositions."""
+    [strategies], fewer = role.strategies, np.full(role.states.shape, -1)
+    for strategy in range(1, strategies):
+        sources, targets = role.switches(strategy, np.array([0]))
+        fewer[sources, strategy] = targets[:, 0]
+    reached = np.array([count_compositions(players, strategies) for players in range(1, role.role_size + 1)])
+    row = aligned(1, role.count, 2, LANES)
+
+    def next_counts(fates: Floats, counts: Integers) -> Floats:
+        by_player = np.stack([np.repeat(*state, axis=0) for state in zip(fates, counts, strict=True)], axis=-1)
+        convolve(np.stack(from_logarithms(by_player), axis=2), fewer, reached, row)
+        return row[0]
+
+    return next_counts
 
 
 class BetweenResidents(PopulationChain):
     """Mutants are rare, so the chain moves from one uniform population to another."""
 
-    def count_states(self, size: int, strategies: int) -> int:
-        return strategies
+    def count_states(self, population: Compositions) -> int:
+        return population.strategies[0]
 
-    def fits(self, size: int, strategies: int) -> bool:
+    def fits(self, population: Compositions) -> bool:
+        [strategies], size = population.strategies, population.population_size
         return strategies**3 / 3 + strategies**2 * size * _WORK_PER_FIXATION_TERM <= MAX_WORK
 
-    def solve(self, payoffs: Floats, log_mutants: Floats, parameters: Parameters) -> tuple[Integers, Floats]:
+    def solve(
+        self, population: Compositions, payoffs: Floats, log_mutants: Floats, parameters: Parameters
+    ) -> tuple[Integers, Floats]:
         log_rates = log_mutants + log_invasions(payoffs, parameters)
         lasting = _only_closed_class(log_rates > -np.inf)
         band, inner = empty_band(np.zeros(len(lasting), np.int64)), np.arange(len(lasting))
@@ -130,15 +166,6 @@ def log_invasions(payoffs: Floats, parameters: Parameters) -> Floats:
     """Return ln ρ for a mutant of each column's strategy among residents of each row's."""
     own = payoffs.diagonal()
     return parameters.selection.log_fixation(own, payoffs.T, payoffs, own[:, None], parameters.population_size)
-
-
-def _earliest_neighbours(states: Integers) -> Integers:
-    """Return each state's earliest neighbour: one player has switched from the last strategy held to the first."""
-    first = np.arange(len(states))
-    for losing in range(1, states.shape[1]):
-        sources, targets = neighbours(states, losing, 0)
-        first[sources] = np.minimum(first[sources], targets)
-    return np.minimum.accumulate(first[::-1])[::-1].copy()
 
 
 def _only_closed_class(can_reach: np.ndarray) -> Integers:

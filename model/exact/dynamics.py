@@ -11,14 +11,14 @@ from scipy.special import softmax
 
 from ...agents.games.interaction import AnyGame
 from ...agents.notation.parsing import parse_strategy
+from ...agents.play.matches import all_pairs
 from ...agents.spaces.space import FiniteSpace
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from ...support.text import read_choice, read_number, read_probability
 from ..parameters import Parameters
 from ..process.rules import Moran
-from .limits import check_plain_mutation, finite_set
-from .matrices import pair_values
+from .limits import check_plain_mutation, finite_sets
 from .setting import MUTANTS, PLAY, read_setting
 
 #: Shares such as 0.33, 0.33, 0.33 miss 1 by no more than this, and are scaled to it.
@@ -56,8 +56,8 @@ def flow_of(dynamics: str, given: Mapping[str, Any]) -> Flow:
     depends_on = [*PLAY, *MUTANTS, "mutation_rate", "update_rule", *imitation * ["selection_strength"]]
     setting = read_setting(f"The {dynamics} flow of an infinite population", given, depends_on, Moran)
     _check_has_flow(setting, imitation)
-    space = finite_set(setting)
-    _, payoffs = pair_values(space.strategies, setting)
+    [space] = finite_sets(setting)
+    _, payoffs = all_pairs(space.strategies, setting.interaction)
     return Flow(
         space, setting.played_game, payoffs, setting.mutation_rate, setting.selection_strength if imitation else None
     )

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...agents.play.matches import all_pairs
 from ...agents.strategies.automata import Automaton, StatefulStrategy, machine_of
 from ...agents.strategies.informed import Informed
 from ...agents.strategies.kinds import BUILT_IN_KINDS, KIND_BY_LENGTH, Reactive, Tabular
@@ -12,7 +13,6 @@ from ...agents.strategies.strategy import Strategy, table_of
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from ..parameters import Parameters
-from .matrices import pair_values
 from .setting import PLAY, read_setting
 
 #: Near a corner the payoff bends sharply, so steps of many sizes are tried. Each is half the one before.
@@ -82,7 +82,9 @@ def _slopes(resident: _Entries, entry: int, steps: Floats, setting: Parameters) 
     entries = np.tile(resident.chances, (len(steps), 1))
     inwards = steps if resident.chances[entry] < 0.5 else -steps
     entries[:, entry] += inwards
-    cooperation, payoffs = pair_values([resident.build(row) for row in (resident.chances, *entries.tolist())], setting)
+    cooperation, payoffs = all_pairs(
+        [resident.build(row) for row in (resident.chances, *entries.tolist())], setting.interaction
+    )
     quotients = (payoffs[1:, 0] - payoffs[0, 0]) / inwards
     # Richardson's extrapolation to a step of 0.
     return (quotients[:-2] - 6 * quotients[1:-1] + 8 * quotients[2:]) / 3, cooperation[0, 0]

@@ -7,21 +7,22 @@ import numpy as np
 import pandas as pd
 
 from ...agents.play.matches import all_pairs
-from ...agents.spaces.space import FiniteSpace
 from ...agents.strategies.strategy import Strategy
-from ...support.arrays import Floats
-from ..parameters import Parameters
 from .chains import log_invasions
-from .limits import check_invasions, finite_set
-from .setting import FIXATION, PLAY, read_setting
+from .limits import check_invasions, finite_sets
+from .setting import FIXATION, PLAY, ROLES, read_setting
 
 
 def payoff_matrix(**parameters: Any) -> pd.DataFrame:
-    """Return what each row's strategy earns per round against each column's, in a finite `strategy_space`."""
-    setting = read_setting("The payoff matrix", parameters, (*PLAY, "strategy_space"))
-    space = finite_set(setting)
-    _, payoffs = pair_values(space.strategies, setting)
-    return _labelled(payoffs + setting.interaction.base_payoff, space, rows="player", columns="opponent")
+    """Return what each row's strategy earns per round against each column's. With roles, the rows are the first's."""
+    setting = read_setting("The payoff matrix", parameters, (*PLAY, *ROLES, "strategy_space"))
+    spaces = finite_sets(setting)
+    players, opponents = spaces[0].strategies, spaces[-1].strategies
+    strategies = [strategy for space in spaces for strategy in space.strategies]
+    roles = np.arange(len(strategies)) >= len(players)
+    payoffs = all_pairs(strategies, setting.interaction, roles=roles)[1][: len(players), -len(opponents) :]
+    earned = payoffs + setting.interaction.base_payoff
+    return pd.DataFrame(earned, _labels(players, "player"), _labels(opponents, "opponent"))
 
 
 def invasion_matrix(**parameters: Any) -> pd.DataFrame:
@@ -30,19 +31,10 @@ def invasion_matrix(**parameters: Any) -> pd.DataFrame:
     The diagonal holds 1/N, the chance of a neutral mutant.
     """
     setting = read_setting("The invasion matrix", parameters, (*FIXATION, "strategy_space"))
-    space = check_invasions(setting)
-    _, payoffs = pair_values(space.strategies, setting)
-    return _labelled(np.exp(log_invasions(payoffs, setting)), space, rows="resident", columns="mutant")
+    strategies = check_invasions(setting).strategies
+    chances = np.exp(log_invasions(all_pairs(strategies, setting.interaction)[1], setting))
+    return pd.DataFrame(chances, _labels(strategies, "resident"), _labels(strategies, "mutant"))
 
 
-def pair_values(strategies: Sequence[Strategy], parameters: Parameters) -> tuple[Floats, Floats]:
-    """Return the cooperation, and the payoff less the base payoff, of each strategy against each.
-
-    Each payoff is net of its earner's complexity cost.
-    """
-    return all_pairs(strategies, parameters.interaction)
-
-
-def _labelled(values: Floats, space: FiniteSpace, rows: str, columns: str) -> pd.DataFrame:
-    names = [str(strategy) for strategy in space.strategies]
-    return pd.DataFrame(values, pd.Index(names, name=rows), pd.Index(names, name=columns))
+def _labels(strategies: Sequence[Strategy], name: str) -> pd.Index:
+    return pd.Index([str(strategy) for strategy in strategies], name=name)

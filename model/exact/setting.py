@@ -5,7 +5,7 @@ from typing import Any
 
 from ...support.errors import InputValueError, warn
 from ..parameters import SPECS, Parameters
-from ..process.rules import RareMutation, UpdateRule
+from ..process.rules import Moran, RareMutation, UpdateRule
 from .theories import check_well_mixed, theory_of
 
 #: The parameters that decide what a pair earns, that decide a mutant's fate, and that decide which mutants come.
@@ -15,6 +15,7 @@ PLAY = (
 )
 FIXATION = (*PLAY, "update_rule", "population_size", "selection_strength")
 MUTANTS = ("strategy_space", "mutants")
+ROLES = ("second_game", "second_space")
 
 
 def read_setting(
@@ -22,6 +23,10 @@ def read_setting(
 ) -> Parameters:
     """Return the setting for `result`, under `rule` if none is given."""
     check_well_mixed(SPECS["network"].read("network", given.get("network")))  # or `rule` would get the blame
+    if any(given.get(name) is not None for name in ROLES):
+        if not {*ROLES} <= {*depends_on}:
+            raise InputValueError(f"{result} is for players of one role. Leave out second_game and second_space.")
+        rule = Moran
     setting = Parameters(**{"update_rule": rule.name, **given})
     if not theory_of(setting).is_moran and "update_rule" in depends_on:
         raise InputValueError(f"{result} is that of the Moran rule: leave out update_rule={setting.update_rule!r}.")

@@ -1,4 +1,5 @@
 from itertools import product
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -21,12 +22,17 @@ from reciprocity.agents import (
     Automaton,
     Counting,
     Game,
+    Informed,
     MemoryOne,
     MemoryThree,
+    MemoryTwo,
     ReactiveN,
+    StochasticGame,
     examine,
     payoffs,
 )
+from reciprocity.agents.games.interaction import TURNS, Interaction
+from reciprocity.agents.play.matches import pair_by_pair
 
 costs = st.floats(0.05, 0.95)
 inner = st.floats(0.01, 0.99)
@@ -167,3 +173,78 @@ def test_the_best_response_to_an_automaton_earns_what_is_claimed(automaton, erro
 def test_a_trigger_that_never_forgives_is_a_partner_only_without_errors():
     trigger = Automaton([1, 0], [(0, 1), (1, 1)])
     assert examine(trigger).is_partner and not examine(trigger, error_rate=0).is_partner
+
+
+def test_a_chance_near_one_is_printed_with_the_digit_that_decides():
+    report = str(examine(MemoryOne(0.999986, 0, 0, 0.99999997), continuation=0.99999999))
+    assert "C/C=0.999986" in report and "D/D=0.99999997" in report and "continuation 0.99999999" in report
+
+
+def test_published_replies_under_alternating_turns():
+    """Park, Nowak and Hilbe (2022)."""
+    setting = {"turns": "alternating", "cost": 1, "benefit": 3, "error_rate": 0.02}
+    firm, report = examine(MemoryOne(1, 0, 1, 0.6484547461), **setting), examine(WSLS, **setting)
+    assert firm.is_nash and firm.best_payoff == pytest.approx(1.9038461538)
+    assert (report.self_payoff, report.best_payoff) == pytest.approx((1, 1.940032))
+    assert "alternating" in report.conditions
+
+
+@settings(max_examples=25)
+@given(st.floats(0.05, 0.95), entries, entries, entries)
+def test_partner_condition_under_alternating_turns(cost, cd, dc, dd):
+    margins = 1 - cost * dd / (1 - cost) - cd, 1 - cost * dc - cd
+    assume(min(map(abs, margins)) > 1e-6)
+    assert examine(MemoryOne(1, cd, dc, dd), cost=cost, turns="alternating").is_partner == (min(margins) > 0)
+
+
+COMMONS = StochasticGame([Game.donation(1, 1.8), Game.donation(1, 1.3)], [[1, 0, 0], [1, 1, 1]])
+WEATHER = StochasticGame([Game(3, 0, 5, 1), Game(2, 1, 2.5, 0)], [[0.9, 0.3, 0.1], [0.7, 0.2, 0]])
+
+
+@settings(max_examples=30)
+@given(
+    of_kind(MemoryOne, 4, entries),
+    of_kind(MemoryOne, 4, entries),
+    st.sampled_from([COMMONS, WEATHER]),
+    st.sampled_from(TURNS),
+    st.sampled_from([(0, 1), (0.03, 1), (0.03, 0.8)]),
+)
+def test_the_best_reply_in_each_seat_is_the_best_pure_informed_one(rich, poor, game, turns, conditions):
+    strategy, interaction = Informed(rich, poor), Interaction(game, turns, conditions[0], continuation=conditions[1])
+    openers = [MemoryOne(*reply.probabilities, opening=first) for reply in PURE_REPLIES for first in (0, 1)]
+    replies = [Informed(*tables) for tables in product(openers, PURE_REPLIES)]
+    with mock.patch.object(Interaction, "rounds", interaction.rounds._replace(seatings=1)):  # the first always leads
+        leading = pair_by_pair(replies, [strategy] * len(replies), interaction)[[1, 3]]
+        following = pair_by_pair([strategy] * len(replies), replies, interaction)[[3, 1]]
+    own, other = np.stack([leading, following], axis=1) + interaction.base_payoff
+    report = examine(strategy, game, *conditions, turns=turns)
+    assert report.best_payoff == pytest.approx(own.max(axis=1).mean(), abs=1e-9)
+    assert report.largest_deficit == pytest.approx((own - other).max(axis=1).mean(), abs=1e-9)
+    earned = payoffs(report.best_response, strategy, game, *conditions, turns=turns)[0]
+    assert earned == pytest.approx(report.best_payoff - report.response_shortfall, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "game", "turns"),
+    [
+        *product([MemoryTwo(np.random.default_rng(1).random(16)), AON2, CTFT], [Game.donation(0.4)], ["alternating"]),
+        *product([AON2, CTFT, Informed(CTFT, WSLS), Informed(AON2, TFT)], [WEATHER], ["simultaneous"]),
+    ],
+)
+def test_the_best_response_earns_the_most_that_any_reply_can(strategy, game, turns):
+    report = examine(strategy, game, 0.01, turns=turns)
+    assert payoffs(report.best_response, strategy, game, 0.01, turns=turns)[0] == pytest.approx(report.best_payoff)
+    assert report.response_shortfall == 0 and "table" in str(report.as_dict())
+
+
+def test_a_reply_that_knows_its_seat_can_earn_more_than_any_strategy():
+    # The leader is repaid within the round, and the follower only if the game goes on.
+    report = examine(TFT, cost=0.5, continuation=0.3, turns="alternating")
+    assert report.best_payoff == pytest.approx((0.7 * 1 + 0.3 * 0.5 + 0.7 * 1) / 2)
+    assert report.response_shortfall > 0.01
+    assert "knows whether it leads" in " ".join(str(report).split())
+
+
+def test_perception_errors_are_refused():
+    with pytest.raises(ValueError, match="can't judge under a perception_error"):
+        examine(TFT, perception_error=0.01)

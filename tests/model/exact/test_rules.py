@@ -33,6 +33,7 @@ OTHER_VALUES = {
     "population_size": 7, "cost": 0.3, "benefit": 2, "selection_strength": 2, "mutation_rate": 0.2,
     "phenotypic_noise": 0.1, "error_rate": 0.1, "strategy_space": "allc, tft, atft", "update_rule": "death-birth",
     "game": "3,0,5,2", "continuation": 0.5, "mutants": "u-shaped", "network": "ring", "complexity_cost": 0.05,
+    "turns": "alternating", "perception_error": 0.1, "migration": 0.1, "second_game": "3,0,5,2", "second_space": "tft",
 }  # fmt: skip
 
 
@@ -55,14 +56,19 @@ def numbers(result):
 
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_every_parameter_counts_or_is_refused_or_draws_a_warning(function, recwarn):
-    usual = numbers(FUNCTIONS[function]())
-    assert not recwarn
     for name in SPECS:
+        # Reactive strategies earn the same in turn as at once, unless the game ends.
+        solve = partial(FUNCTIONS[function], **{"continuation": 0.5} if name == "turns" else {})
+        usual = numbers(solve())
+        assert not recwarn
         try:
-            changed = not np.allclose(numbers(FUNCTIONS[function](**{name: OTHER_VALUES[name]})), usual)
+            found = numbers(solve(**{name: OTHER_VALUES[name]}))
+            changed = found.shape != usual.shape or not np.allclose(found, usual)
         except ValueError as refusal:
             assert name in str(refusal)
         else:
+            if (function, name) == ("payoff_matrix", "second_game"):  # it shows what the first role earns
+                continue
             assert changed != any(f"does not depend on {name}" in str(warning.message) for warning in recwarn), name
         recwarn.clear()
 
@@ -93,9 +99,8 @@ def test_a_set_that_draws_in_its_own_way_is_not_solved_by_its_weights():
         def sample(self, rng, count):
             return np.zeros(count, int)
 
-    with pytest.raises(ValueError, match="`sample` of its own"):
+    with pytest.raises(TypeError, match="redefines `sample`"):
         exact.stationary(strategy_space=FirstOnly(S3))
-    assert exact.mutants_resisted(ALLD, strategy_space=FirstOnly(S3)) == pytest.approx(100)
 
 
 @pytest.mark.parametrize("case", WELL_MIXED, ids=lambda case: f"{case['update_rule']}, {case['complexity_cost']}")
@@ -168,5 +173,5 @@ def test_the_rules_of_fitness_agree_with_a_chain_over_players(rule, beta):
 
 
 def test_birth_death_is_refused_where_the_best_never_revises():
-    with pytest.raises(ValueError, match="never revises"):
+    with pytest.raises(ValueError, match="may never change"):
         exact.stationary(strategy_space=S3, update_rule="birth-death", selection_strength="inf")
