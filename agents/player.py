@@ -15,7 +15,7 @@ from .notation.parsing import parse_strategy
 from .strategies.strategy import Strategy
 
 #: What every player has. Any other attribute gives it a life of its own.
-_COMMON = {"model", "unique_id", "strategy", "phenotypic_noise", "payoff", "cooperation", "cell"}
+_COMMON = {"model", "unique_id", "strategy", "phenotypic_noise", "payoff", "cooperation", "role", "cell"}
 TO_CHANGE_PAYOFFS = (
     "To change what players earn, set the model's cost, game or complexity_cost, or give a RepeatedGame as its game. "
     "To change who is imitated, write an UpdateRule. Keep a score of your own under another name."
@@ -25,8 +25,7 @@ TO_CHANGE_PAYOFFS = (
 class Keeper(Protocol):
     """A model keeps its players' values in arrays, so that a step changes all of them at once, or none."""
 
-    @property
-    def game(self) -> Any: ...
+    def read_strategy(self, value: Any) -> Strategy: ...
 
     def __contains__(self, player: "Player") -> bool: ...
 
@@ -37,6 +36,8 @@ class Keeper(Protocol):
     def outcome_of(self, player: "Player") -> tuple[float, float]:
         """Return its payoff and its cooperation."""
         ...
+
+    def role_of(self, player: "Player") -> int | None: ...
 
     def cell_of(self, player: "Player") -> Cell | None: ...
 
@@ -83,7 +84,7 @@ class Player(Extensible, mesa.Agent):
 
     @property
     def payoff(self) -> float:
-        """The mean payoff per round against its neighbours, or against all others, with their present strategies."""
+        """The mean payoff per round against those whom it plays, with their present strategies."""
         return self._current_outcome()[0]
 
     @payoff.setter
@@ -100,6 +101,20 @@ class Player(Extensible, mesa.Agent):
     def cooperation(self, value: float) -> None:
         self._refuse_if_kept("cooperation")
         self._outcome = self.payoff, value
+
+    @property
+    def role(self) -> int:
+        """0 or 1. In a model without roles, 0."""
+        keeper = self._keeper()
+        role = None if keeper is None else keeper.role_of(self)
+        return vars(self).get("role", 0) if role is None else role
+
+    @role.setter
+    def role(self, _: Any) -> None:
+        raise InputValueError(
+            "A player's role can't be set: with a second_game or a second_space, the first half of the players has "
+            "role 0 and the rest role 1. Keep a value of your own under another name."
+        )
 
     @property
     def cell(self) -> Cell | None:
@@ -123,7 +138,7 @@ class Player(Extensible, mesa.Agent):
         """Return a record of the player as it is now, which takes no part in the model."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
-        twin._keep_own_values(self._traits(), self._current_outcome())
+        twin._keep_own_values(self._traits(), self._current_outcome(), self.role)
         return twin
 
     def __repr__(self) -> str:
@@ -157,8 +172,8 @@ class Player(Extensible, mesa.Agent):
         else:
             keeper.edit(self, strategy, noise)
 
-    def _keep_own_values(self, traits: tuple[Strategy, float], outcome: tuple[float, float]) -> None:
-        vars(self).update(_strategy=traits[0], _phenotypic_noise=traits[1], _outcome=outcome)
+    def _keep_own_values(self, traits: tuple[Strategy, float], outcome: tuple[float, float], role: int) -> None:
+        vars(self).update(_strategy=traits[0], _phenotypic_noise=traits[1], _outcome=outcome, role=role)
 
     def _refuse_if_kept(self, name: str) -> None:
         if self._keeper() is not None:
@@ -170,4 +185,4 @@ class Player(Extensible, mesa.Agent):
 def _read_strategy(value: Any, model: mesa.Model | None) -> Strategy:
     """Text such as "zero-determinant(…)" is read for the model's game."""
     keeper: Keeper | None = getattr(model, "_keeper", None)
-    return parse_strategy(value, game=None if keeper is None else keeper.game)
+    return parse_strategy(value) if keeper is None else keeper.read_strategy(value)

@@ -34,6 +34,14 @@ from .mesa_parts.takeovers import Takeovers
 from .parameters import SPECS, Parameters, describe
 
 _BYTES_PER_PLAYER = 800
+_MEASURES = ("cooperation", "payoff")
+#: The attributes that a model with roles has: whether each is a mean since the warm-up, its role and its measure.
+_OF_ROLES = {
+    f"{mean}{name}_{role}": (bool(mean), role, measure)
+    for mean in ("", "mean_")
+    for measure, name in enumerate(_MEASURES)
+    for role in (0, 1)
+}
 
 
 class ReciprocityModel(Extensible, MendedModel):
@@ -81,6 +89,11 @@ class ReciprocityModel(Extensible, MendedModel):
             parameters.check_diverse("the numpy engine")  # before a million players are made in vain
         if record_takeovers not in (True, False):
             raise InputTypeError(f"record_takeovers must be True or False, not {record_takeovers!r}.")
+        if record_takeovers and parameters.role_count > 1:
+            raise InputValueError(
+                "record_takeovers can't be used with roles, since no strategy spreads from one role to the other. "
+                "Read each role's strategies from snapshot()."
+            )
         remedy = "Use fewer, or simulate, which makes no agents."
         check_memory_for("The players", _BYTES_PER_PLAYER * parameters.population_size, remedy)
         self._player_class = read_subclass("player_class", player_class, Player)
@@ -107,7 +120,8 @@ class ReciprocityModel(Extensible, MendedModel):
     def model_reporters(self) -> dict[str, str | Callable[..., Any]]:
         """Return the collector's columns. A subclass adds its own to `super().model_reporters()`."""
         now = ("generation", "distinct_strategies", "cooperation")
-        return {name: name for name in (*now, "step_cooperation", "mean_cooperation", "mean_payoff")}
+        of_roles = _OF_ROLES if self.parameters.role_count > 1 else ()
+        return {name: name for name in (*now, "step_cooperation", "mean_cooperation", "mean_payoff", *of_roles)}
 
     def agent_reporters(self) -> dict[str, str | Callable[..., Any]]:
         """Return what to collect about each player: nothing, unless a subclass wants N rows a step."""
@@ -186,14 +200,27 @@ class ReciprocityModel(Extensible, MendedModel):
         return self._mean(self._keeper.state.payoff_sum)
 
     @property
+    def roles(self) -> pd.DataFrame | None:
+        """Each role's mean cooperation and payoff after the warm-up. None if there are no roles."""
+        if self.parameters.role_count == 1:
+            return None
+        means = self._keeper.state.role_sums * self._mean(1)
+        return pd.DataFrame(means, columns=pd.Index(_MEASURES)).rename_axis("role")
+
+    @property
     def payoff_matrix(self) -> Floats:
         """Each player's payoff against each, in the order of `agents`. The diagonal is against a copy of itself."""
         self.parameters.check_diverse("a payoff_matrix")
         state, interaction = self._keeper.edited(), self.parameters.interaction
         players, order = state.players, [state.places[agent] for agent in self.agents if isinstance(agent, Player)]
-        unlike, rows = np.unique(np.column_stack([players.holds, players.noise])[order], axis=0, return_inverse=True)
+        roles = np.zeros_like(players.holds) if players.roles is None else players.roles
+        traits = np.column_stack([players.holds, players.noise, roles])[order]
+        unlike, rows = np.unique(traits, axis=0, return_inverse=True)
         strategies = [players.strategies[int(held)] for held in unlike[:, 0]]
-        payoffs = all_pairs(strategies, interaction, unlike[:, 1].copy())[1] + interaction.base_payoff
+        noise, roles = unlike[:, 1].copy(), unlike[:, 2].astype(np.int64)
+        payoffs = all_pairs(strategies, interaction, noise, roles)[1] + interaction.base_payoff
+        if players.roles is not None:
+            payoffs[roles[:, None] == roles] = math.nan  # players of one role never meet
         return payoffs[np.ix_(rows.ravel(), rows.ravel())]
 
     @payoff_matrix.setter
@@ -298,6 +325,14 @@ class ReciprocityModel(Extensible, MendedModel):
                 if isinstance(agent, self._player_class) and agent in self._keeper:  # another may have removed it
                     agent.step()
 
+    def _of_role(self, is_mean: bool, role: int, measure: int) -> float:
+        players = self.snapshot()
+        if players.roles is None:
+            raise AttributeError("This model has no roles. Give it a second_game or a second_space.")
+        if is_mean:
+            return self._mean(self._keeper.state.role_sums.item(role, measure))
+        return float((players.cooperation, players.payoffs)[measure][players.roles == role].mean())
+
     def _mean(self, total: float) -> float:
         return total / (self.generation - self._warm_up) if self.generation > self._warm_up else math.nan
 
@@ -317,3 +352,5 @@ def _parameter_attribute(name: str) -> property:
 
 for _name in SPECS:
     setattr(ReciprocityModel, _name, _parameter_attribute(_name))
+for _name, _which in _OF_ROLES.items():
+    setattr(ReciprocityModel, _name, property(operator.methodcaller("_of_role", *_which)))

@@ -134,6 +134,7 @@ def upgrade(model: Any) -> dict[str, Any]:
         "step_cooperation": old["step_cooperation"],
         "cooperation_sum": old["_cooperation_sum"],
         "payoff_sum": old["_payoff_sum"],
+        "role_sums": np.zeros((2, 2)),
         "run": None,
     }
 

@@ -149,23 +149,6 @@ def flags():
     }
 
 
-def keys_and_seeds():
-    from reciprocity.batch.cells import Cell
-    from reciprocity.batch.keys import cell_keys, cell_seed
-    from reciprocity.batch.records import records_for
-    from reciprocity.model.estimates.run_length import RunLength
-    from reciprocity.model.parameters import Parameters
-
-    cells = [Cell(Parameters(**setting), RunLength.read(precision=0.05)) for setting in SETTINGS]
-    cells.append(Cell(Parameters(), RunLength.read(generations=1000), replicate=2, abundance=True))
-    cells.append(Cell(Parameters(strategy_space="alld, tft", update_rule="moran"), None))
-    cells += [Cell(Parameters(**setting), RunLength.read(precision=0.05)) for setting in LATER_SETTINGS]
-    names = [record.name for record in records_for(cells)]
-    return [
-        [key, name, str(cell_seed(7, cell))] for key, name, cell in zip(cell_keys(cells), names, cells, strict=True)
-    ]
-
-
 def values():
     return [
         *(agents.parse_strategy(text) for text in ("tft", "(0.9, 0.2, opening=0.5)", "wsls", "aon2", "CD" * 32)),
@@ -246,7 +229,6 @@ def record(folder):
     (folder / MODELS).write_bytes(pickle.dumps((made, [summary(model) for model in made])))
     if not (folder / "interface.json").exists():
         write("interface.json", {"names": documented(interface()), "flags": flags()})
-        write("cells.json", keys_and_seeds())
         (folder / "values.pickle").write_bytes(pickle.dumps(values()))
         (folder / "results.pickle").write_bytes(pickle.dumps((results(), [summary(result) for result in results()])))
         for name, (grid, options) in SWEEPS.items():

@@ -13,7 +13,10 @@ from .snapshot import Numbering, Snapshot
 
 
 def roster_by_player(players: Snapshot, pool: GenePool) -> Roster:
-    genotypes = pool.encode(players.strategies).take(players.holds)
+    each_role = Genotypes.join([pool.encode(players.strategies, role) for role in range(pool.role_count)])
+    genotypes = each_role.take(
+        players.holds + len(players.strategies) * (0 if players.roles is None else players.roles)
+    )
     return Roster(genotypes, np.ones_like(players.holds), players.noise.copy(), players.lineages.copy())
 
 
@@ -50,7 +53,9 @@ class CensusReader:
             old_groups = _groups(renumbered[before.holds], before.lineages, most)
             rows = _rows_of_players(old_groups, _groups(holds, lineages, most), census.roster.counts, seed)
         payoffs, cooperation = census.payoffs[rows], np.minimum(np.maximum(census.cooperation, 0), 1)[rows]
-        now = Snapshot(before.players, strategies, holds[rows], before.noise, lineages[rows], payoffs, cooperation)
+        now = Snapshot(
+            before.players, strategies, holds[rows], before.noise, lineages[rows], payoffs, cooperation, before.roles
+        )
         return now.read_only()
 
     def _number(self, genotypes: Genotypes, numbering: Numbering) -> Integers:

@@ -31,11 +31,11 @@ class PlayerKeeper:
 
     def __init__(self, state: State, wish: EngineWish, random: Random, seats: dict[Player, int]) -> None:
         self.state, self.wish, self._random = state, wish, random
-        #: The players who are in the model now, in the order of joining. On a network a seat is a node.
+        #: The players who are in the model now, in the order of joining. A seat is a node, or decides the role.
         self.seats = seats
         #: A heap of the seats that have no player. None if there is room for any number.
         self._vacant = None
-        if not state.parameters.well_mixed:
+        if not state.parameters.well_mixed or state.parameters.role_count > 1:
             self._vacant = sorted({*range(state.parameters.population_size)} - {*seats.values()})
         #: A strategy and a noise, and whether the player has held another strategy since the state was made.
         self._edits: dict[Player, tuple[Strategy, float, bool]] = {}
@@ -48,9 +48,8 @@ class PlayerKeeper:
     def __contains__(self, player: Player) -> bool:
         return player in self.seats
 
-    @property
-    def game(self) -> Any:
-        return self.state.parameters.played_game
+    def read_strategy(self, value: Any) -> Strategy:
+        return self.state.parameters.read_strategy(value)
 
     def traits_of(self, player: Player) -> tuple[Strategy, float]:
         if player in self._edits:
@@ -62,6 +61,10 @@ class PlayerKeeper:
 
     def outcome_of(self, player: Player) -> tuple[float, float]:
         return _outcome(self.current() if self.is_filled else self.state, player)
+
+    def role_of(self, player: Player) -> int | None:
+        parameters = self.state.parameters
+        return None if parameters.role_count == 1 else 2 * self.seats[player] // parameters.population_size
 
     def cell_of(self, player: Player) -> Cell | None:
         return None if self.grid is None else self._cells[self.seats[player]]
@@ -119,7 +122,7 @@ class PlayerKeeper:
             self.wish = self.wish._replace(follow_players=True)
 
     def add(self, player: Player) -> None:
-        """Take in a newcomer. On a network it gets the first empty node."""
+        """Take in a newcomer. On a network, or with roles, it gets the first empty seat."""
         if type(player) is not Player:
             if type(player) not in self._checked_classes:
                 check_player_class(type(player))
@@ -128,8 +131,8 @@ class PlayerKeeper:
                 self.admit_attribute(name)
         if self._vacant == []:
             raise InputValueError(
-                f"Each of the network's {len(self.seats):,} nodes has its player. "
-                "Remove one first, and the new player takes its node."
+                f"On a network or with roles, N is fixed at {len(self.seats):,}. "
+                "Remove one player first, and the new one takes its place."
             )
         self.seats[player], self._came_or_went = 0 if self._vacant is None else heapq.heappop(self._vacant), True
         if player in self.state.places:  # it has come back
@@ -140,7 +143,7 @@ class PlayerKeeper:
     def remove(self, player: Player) -> None:
         """Let a player go, with the values that it last had."""
         outcome = (math.nan, math.nan) if player in self._edits else _outcome(self.state, player)
-        player._keep_own_values(self.traits_of(player), outcome)
+        player._keep_own_values(self.traits_of(player), outcome, player.role)
         seat, self._came_or_went = self.seats.pop(player), True
         self._edits.pop(player, None)
         if self._vacant is not None:
@@ -194,7 +197,7 @@ class PlayerKeeper:
             raise InputValueError("The players are still being made, so they haven't played yet.")
         if self._vacant:
             raise InputValueError(
-                f"The network needs a player on each of its {parameters.population_size:,} nodes, but has {size:,}. "
+                f"On a network or with roles, N is fixed at {parameters.population_size:,}, but there are {size:,}. "
                 "Make a new Player for each that was removed."
             )
         if size < 2:
@@ -223,7 +226,8 @@ class PlayerKeeper:
         payoffs[edited] = cooperation[edited] = np.nan
         held, holds = np.unique(holds, return_inverse=True)
         strategies = [numbering.strategies[number] for number in held]
-        snapshot = Snapshot(players, strategies, holds, noise, lineages, payoffs, cooperation)
+        roles = None if state.parameters.role_count == 1 else np.array([player.role for player in players], np.int64)
+        snapshot = Snapshot(players, strategies, holds, noise, lineages, payoffs, cooperation, roles)
         return state._replace(players=snapshot, places=places, run=None)
 
 

@@ -13,7 +13,7 @@ from ...support.arrays import Floats, Integers
 class Snapshot(NamedTuple):
     """Each array has an entry for each player. A step or an edit makes a new snapshot, and never changes one."""
 
-    #: In the order of the network's nodes, or else in the order in which they joined.
+    #: In the order of the network's nodes or of the roles, or else in the order in which they joined.
     players: Sequence[Player]
     #: Each strategy that is held, once.
     strategies: Sequence[Strategy]
@@ -24,6 +24,8 @@ class Snapshot(NamedTuple):
     lineages: Integers
     payoffs: Floats
     cooperation: Floats
+    #: 0 or 1, if there are roles.
+    roles: Integers | None = None
 
     @property
     def counts(self) -> Integers:

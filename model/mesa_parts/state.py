@@ -8,6 +8,7 @@ import numpy as np
 
 from ...agents.player import Player
 from ...agents.strategies.checks import check_strategy
+from ...support.arrays import Floats
 from ..engines.engine import Watch
 from ..engines.watching import resident_of
 from ..parameters import Parameters
@@ -37,6 +38,8 @@ class State(NamedTuple):
     #: Sums over the generations after the warm-up.
     cooperation_sum: float = 0.0
     payoff_sum: float = 0.0
+    #: The same for each role: its cooperation and its payoff.
+    role_sums: Floats = np.zeros((2, 2))
 
     def seeded(self, rng: np.random.Generator) -> "State":
         """Return a state whose future depends on `rng` and the players, and on nothing that went before."""
@@ -65,6 +68,7 @@ class State(NamedTuple):
                 check_strategy(strategy)  # refuses one that was edited in place, which the engine can't see
         fates, takeovers, size = self.fates, self.takeovers, self.parameters.population_size
         step_sum, cooperation_sum, payoff_sum = 0.0, self.cooperation_sum, self.payoff_sum
+        role_sums = self.role_sums
         while now < end:  # the engine pauses at the end of the warm-up, and at any news of a lineage
             goals = {lineage.number: fate.goal(size) for lineage, fate in fates.items()}
             pause = warm_up if now < warm_up < end else end
@@ -72,6 +76,7 @@ class State(NamedTuple):
             step_sum += totals.cooperation
             if now >= warm_up:
                 cooperation_sum, payoff_sum = cooperation_sum + totals.cooperation, payoff_sum + totals.payoff
+                role_sums = role_sums if getattr(totals, "roles", None) is None else role_sums + totals.roles
             takeovers = takeovers and takeovers.after(now, totals, run.pool)
             now += totals.generations
             if fates:
@@ -88,6 +93,7 @@ class State(NamedTuple):
             step_cooperation=step_sum / generations,
             cooperation_sum=cooperation_sum,
             payoff_sum=payoff_sum,
+            role_sums=role_sums,
         )
 
 

@@ -17,7 +17,16 @@ from .takeovers import Takeovers
 
 FORMAT = 3
 _RELEASE = version("reciprocity")
-_NUMBERS = ("seed", "runs", "generation", "cooperation", "step_cooperation", "cooperation_sum", "payoff_sum")
+_NUMBERS = (
+    "seed",
+    "runs",
+    "generation",
+    "cooperation",
+    "step_cooperation",
+    "cooperation_sum",
+    "payoff_sum",
+    "role_sums",
+)
 
 
 def stored(keeper: PlayerKeeper) -> dict[str, Any]:

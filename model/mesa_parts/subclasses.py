@@ -41,6 +41,7 @@ def _needed(argument: inspect.Parameter) -> bool:
 def check_player_class(kind: type[Player]) -> None:
     _check_overrides(kind, Player, ("payoff", "cooperation"), TO_CHANGE_PAYOFFS)
     _check_overrides(kind, Player, ("strategy", "phenotypic_noise"), "Assign it in the player's __init__ or step.")
+    _check_overrides(kind, Player, ["role"], "Give the model a second_game or a second_space, or use another name.")
     for name in SPECS:
         if hasattr(kind, name):
             check_player_attribute(name)

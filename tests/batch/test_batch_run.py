@@ -11,10 +11,11 @@ import weakref
 from pathlib import Path
 
 import mesa
+import networkx
 import pytest
 
 from reciprocity.agents import ALLD, TFT, FiniteSpace, Game
-from reciprocity.model import ReciprocityModel
+from reciprocity.model import Network, ReciprocityModel
 
 pytestmark = pytest.mark.filterwarnings("ignore:The `iterations` keyword")
 
@@ -113,6 +114,25 @@ def test_no_single_value_is_mistaken_for_a_list():
     settings = {"strategy_space": FiniteSpace([ALLD, TFT]), "game": Game(3, 0, 5, 1), "initial": TFT}
     rows = batch_run(settings, max_steps=3, data_collection_period=1)
     assert [row["generation"] for row in rows] == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("graph", [networkx.cycle_graph(5), networkx.grid_2d_graph(2, 3), networkx.cycle_graph("abc")])
+def test_a_graph_must_be_wrapped_or_mesa_sweeps_its_nodes(graph):
+    with pytest.raises((TypeError, ValueError), match=r"Network\(graph\)"):
+        batch_run({"network": graph}, max_steps=1)
+    [row] = batch_run({"network": Network(graph)}, max_steps=1)
+    assert row["generation"] == 1
+
+
+def test_mesa_runs_a_step_too_many_before_3_5():
+    class Counted(ReciprocityModel):
+        def step(self):
+            steps.append(self.steps)
+            super().step()
+
+    steps = []
+    [row] = batch_run({"population_size": 4}, Counted, max_steps=3)
+    assert (row["generation"], len(steps)) == (3, 4 if mesa.__version__.startswith(("3.3.", "3.4.")) else 3)
 
 
 @pytest.mark.end_to_end

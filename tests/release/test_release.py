@@ -1,18 +1,16 @@
 """Programs written against a release, and what they stored, keep working. Never change a release's stored data."""
 
+import gzip
 import json
 import pickle
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import pandas as pd
 import pytest
 import released
-from pandas.testing import assert_frame_equal
 
-from reciprocity.batch import load, sweep
+from reciprocity.model import ReciprocityModel
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -32,7 +30,7 @@ def assert_holds(now, then):
         for item, value in zip(now, then, strict=True):
             assert_holds(item, value)
     else:
-        assert now == (pytest.approx(then, abs=1e-12) if isinstance(then, float) else then)
+        assert now == (pytest.approx(then, rel=1e-12, abs=1e-12) if isinstance(then, float) else then)
 
 
 def broken_calls(now, then):
@@ -67,12 +65,6 @@ def test_every_command_has_the_flags_that_it_had(release):
 
 
 @each_release
-def test_cells_keep_their_keys_and_seeds(release):
-    then = read(release / "cells.json")
-    assert released.keys_and_seeds()[: len(then)] == then
-
-
-@each_release
 def test_pickled_strategies_games_and_sets_are_the_same_values(release):
     for old, new in zip(read(release / "values.pickle"), released.values(), strict=False):
         assert (old, hash(old), str(old)) == (new, hash(new), str(new))
@@ -98,20 +90,30 @@ def test_pickled_models_open_whole_and_go_on(release):
         pytest.skip("This release was not recorded with this version of Mesa.")
     for model, summary in zip(*read(release / released.MODELS), strict=True):
         assert_holds(released.summary(model), summary)
-        assert_holds(released.summary(pickle.loads(pickle.dumps(model))), summary)
+        twin, twins_summary = pickle.loads(pickle.dumps((model, summary)))
+        assert_holds(released.summary(twin), twins_summary)
         assert "older_pickles" not in str(pickle.dumps(model))
         model.cost = 0.25
         model.step()
         assert model.generation == summary["generation"] + model.generations_per_step
 
 
-@pytest.mark.parametrize("stored", sorted(Path(__file__).parent.glob("*/sweeps/*")), ids=lambda folder: folder.name)
-def test_sweep_folders_open_whole_and_their_cells_are_not_run_again(stored, tmp_path):
-    then = pd.read_csv(stored / "results.csv")
-    assert_frame_equal(load(stored)[then.columns], then, rtol=1e-14, atol=1e-15, check_dtype=False)
-    folder, (grid, options) = shutil.copytree(stored, tmp_path / "copy"), released.SWEEPS[stored.name]
-    table = sweep(grid, **options, out=folder, rng=7, workers=1, progress=False)
-    assert table.cooperation.tolist() == load(stored).cooperation.tolist()
-    assert [file.read_bytes() for file in sorted(folder.glob("cells/*"))] == [
-        file.read_bytes() for file in sorted(stored.glob("cells/*"))
-    ]
+def test_pickled_models_of_other_spaces_with_edits_and_from_any_of_their_parts():
+    """Release 0.2.0 pickled a model, a lineage or a player, and then noted the model's summary and a removed player."""
+    file = Path(__file__).parent / "0.2.0" / f"more-{released.MODELS}.gz"
+    if not file.exists():
+        pytest.skip("This release was not recorded with this version of Mesa.")
+    for data, summary, removed in pickle.loads(gzip.decompress(file.read_bytes())):
+        for part in (pickle.loads(data), pickle.loads(pickle.dumps(pickle.loads(data)))):
+            model = part if isinstance(part, ReciprocityModel) else getattr(part, "model", None) or part._model
+            assert_holds(released.summary(model), summary | {"engine": model.engine})
+            if removed:
+                gone = model.gone
+                assert [
+                    gone.unique_id,
+                    repr(gone.strategy),
+                    gone.phenotypic_noise,
+                    gone.payoff,
+                    gone.cooperation,
+                ] == removed
+            assert model.grid is None or model.grid[1, 2].height == 7

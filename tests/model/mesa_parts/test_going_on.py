@@ -2,18 +2,20 @@
 
 import copy
 import gc
+import io
 import itertools
 import pickle
 import sys
 import tracemalloc
 
+import networkx
 import pytest
 from models import LIVELY, assert_consistent, everything, on_both_engines, run, stepped, strategies
 from reference import S3
 
 from reciprocity.agents import ALLC, TFT, Player
-from reciprocity.model import ReciprocityModel
-from reciprocity.model.mesa_parts import engine_run
+from reciprocity.model import Network, ReciprocityModel
+from reciprocity.model.mesa_parts import engine_run, stored
 
 
 class Collecting(ReciprocityModel):
@@ -140,6 +142,34 @@ def test_a_pickle_may_start_from_the_players_and_keeps_their_edits():
     next(iter(model.agents)).strategy = TFT
     players = pickle.loads(pickle.dumps(list(model.agents)))
     assert everything(stepped(players[0].model)) == everything(stepped(model))
+
+
+@on_both_engines
+def test_a_pickle_names_only_public_values(engine):
+    given = {"strategy_space": "reactive + {ctft}", "network": Network(networkx.cycle_graph(10)), "game": "3,0,5,1"}
+    model = run(3, engine=engine, record_takeovers=True, **LIVELY | given)
+    model.lineage, model.grid[0].properties["name"] = model.follow(model.agents[0]), "first"
+    named = set()
+
+    class Noting(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(name if module.startswith("reciprocity") else "Player")
+            return super().find_class(module, name)
+
+    twin = Noting(io.BytesIO(pickle.dumps(stepped(model)))).load()
+    assert named == {"ReciprocityModel", "Player", "Parameters", "blank"}
+    assert everything(stepped(twin, 5)) == everything(stepped(model, 5))
+    assert repr(twin.lineage) == repr(model.lineage)
+
+
+def test_a_pickle_of_another_release_goes_on_from_its_players(monkeypatch):
+    model = run(3, **LIVELY)
+    data = pickle.dumps(model)
+    monkeypatch.setattr(stored, "_RELEASE", "99.0")
+    twin = pickle.loads(data)
+    assert (strategies(twin), twin.mean_cooperation) == (strategies(model), model.mean_cooperation)
+    assert strategies(stepped(twin, 20)) != strategies(stepped(model, 20))
+    assert_consistent(twin)
 
 
 def test_a_pickle_of_a_later_format_is_refused():

@@ -87,10 +87,10 @@ def test_a_new_player_takes_the_node_of_a_removed_one(looked):
     leaver = list(model.agents)[6]
     if looked:
         assert leaver.cell.coordinate == (1, 2)
-    with pytest.raises(ValueError, match="Remove one first"):
+    with pytest.raises(ValueError, match="Remove one player first"):
         Player(model, ALLC)
     leaver.remove()
-    with pytest.raises(ValueError, match="each of its 16 nodes, but has 15"):
+    with pytest.raises(ValueError, match="fixed at 16, but there are 15"):
         model.step()
     newcomer = Player(model, ALLC)
     assert (leaver.cell, newcomer.cell.coordinate, len(model.agents)) == (None, (1, 2), 16)

@@ -11,7 +11,7 @@ import pytest
 from models import LIVELY, assert_consistent, everything, on_both_engines, run, stepped, strategies
 from reference import S3
 
-from reciprocity.agents import ALLC, ALLD, CTFT, TFT, FiniteSpace, Player, Reactive, Strategy
+from reciprocity.agents import ALLC, ALLD, CTFT, TFT, FiniteSpace, Player, Reactive, Strategy, zero_determinant
 from reciprocity.model import ReciprocityModel
 from reciprocity.model.parameters import SPECS
 
@@ -96,6 +96,13 @@ def test_a_new_player_has_the_models_noise_unless_it_is_given_one():
     model = run(0, phenotypic_noise=0.1, **DEFECTORS)
     newcomers = Player(model, "tft"), Player(model, "tft", 0), Short(model, "tft"), *Player.create_agents(model, 1, TFT)
     assert [player.phenotypic_noise for player in newcomers] == [0.1, 0, 0.1, 0.1]
+
+
+def test_text_is_read_for_the_models_game():
+    model, text = run(0, game="3,0,5,1", **DEFECTORS), "zero-determinant(1/3, 1, 3/26)"
+    model.agents[0].strategy = text
+    expected = zero_determinant(1 / 3, 1, 3 / 26, game="3,0,5,1")
+    assert model.agents[0].strategy == Player(model, text).strategy == expected
 
 
 def test_a_player_may_stand_in_a_space_of_the_users_own():
