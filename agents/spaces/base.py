@@ -9,13 +9,10 @@ import numpy as np
 from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from ...support.ordering import Ordered
-from ...support.plugins import Extensible, is_ours
-from ...support.text import name_key
+from ...support.plugins import Extensible
 from ..games.interaction import Interaction
 from ..play.rows import Genotypes, RowFormat
 from ..strategies.strategy import Strategy, attributes_of, describe_instance
-
-SPACE_CLASSES: dict[str, type["StrategySpace"]] = {}
 
 
 class StrategySpace(Ordered, Extensible):
@@ -25,11 +22,6 @@ class StrategySpace(Ordered, Extensible):
     """
 
     kind: type[Strategy]
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if not is_ours(cls):
-            SPACE_CLASSES[name_key(cls.__name__)] = cls
 
     def express(self, genes: Floats) -> np.ndarray:
         """Return the arguments of one `kind` for each row of genes, which are uniform from 0 to 1."""
@@ -120,8 +112,6 @@ class Space(StrategySpace):
 
     #: Whether a mutant costs nanoseconds, because no Python runs for it.
     in_bulk = True
-    #: Whether each row of `draw` comes with its strategy as a tag.
-    has_tags = False
     #: Whether its genes are the chances in its rows, so that compiled code can change them.
     genes_are_chances = False
 

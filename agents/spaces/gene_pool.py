@@ -155,10 +155,8 @@ class GenePool:
         for part in np.unique(parts).tolist():
             rows = np.flatnonzero(parts == part)
             tables[rows], tags[rows] = pools[part].draw(rng, len(rows))
-        return Genotypes(tables, tags if any(pool.space.has_tags for pool in pools) else None)
-
-    def draw_strategy(self, rng: np.random.Generator, role: int = 0) -> Strategy:
-        return self.decode(self.draw(rng, 1, role))[0]
+        has_tags = any(pool.space.is_finite or not pool.space.in_bulk for pool in pools)
+        return Genotypes(tables, tags if has_tags else None)
 
     def mutate(self, parents: Genotypes, rng: np.random.Generator) -> Genotypes:
         """Return the mutant that each parent's own `mutate` makes. One of its parent's class stays in that part."""

@@ -13,13 +13,13 @@ from ...support.arrays import Floats
 from ...support.errors import InputValueError
 from ...support.text import read_whole_number
 from ..games.interaction import Interaction
-from ..play.rows import Genotypes, RowFormat
+from ..play.rows import Genotypes, RowFormat, has_states
 from ..strategies.checks import check_mutant, own_generator, trait_of
 from ..strategies.kinds import BUILT_IN_KINDS
 from ..strategies.strategy import GENES_NOTE, Strategy, attributes_of, hashable
 from .base import Space, StrategySpace, encode_mutants
 from .blocks import block_of
-from .users import SampledSpace, has_one_memory
+from .users import SampledSpace
 
 MAX_GENES = 1024
 #: What a row holds in place of arguments, if its strategy is no instance that the space can make.
@@ -52,7 +52,6 @@ class GeneSpace(SampledSpace):
         self._opens = game_ends and self.kind in BUILT_IN_KINDS
         self._argument_count = self._block_width()
         self.in_bulk |= self._argument_count > 0
-        self.has_tags = not self.in_bulk
 
     @property
     def gene_count(self) -> int:
@@ -137,7 +136,8 @@ class GeneSpace(SampledSpace):
     def genes_of(self, strategy: Strategy) -> Floats | None:
         if (target := self._numbers_of(strategy)) is None:
             return None
-        genes = np.array(vars(strategy).get(GENES_NOTE, ()))
+        fields = target[: self.gene_count] if isinstance(self.source, Fields) else ()
+        genes = np.clip(vars(strategy).get(GENES_NOTE, fields), 0, 1)
         if len(genes) != self.gene_count:
             genes = self._probes[np.abs(self._numbers_of_probes - target).sum(axis=1).argmin()]
         for _ in range(30):  # Gauss–Newton, within the cube
@@ -181,8 +181,8 @@ class GeneSpace(SampledSpace):
         if self.kind in BUILT_IN_KINDS or arguments.dtype != float or arguments.ndim != 2:
             return 0
         instances = [check_mutant(strategy, self._origin) for strategy in self._made_from(arguments)]
-        block = block_of(self.kind, arguments) if has_one_memory(instances) else None
-        if block is None:
+        block = None if has_states(instances[0]) else block_of(self.kind, arguments)
+        if block is None or len({instance.memory for instance in instances}) > 1:
             return 0
         pairs = [(block.tables, [s._behaviour for s in instances]), (block.openings, [s.opening for s in instances])]
         if block.complexity is not None:

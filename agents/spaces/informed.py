@@ -78,11 +78,7 @@ class InformedSpace(Space):
 
     @property
     def in_bulk(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return not (self._first.has_tags or self._first.is_mixed or self._has_states)
-
-    @property
-    def has_tags(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return not self.in_bulk
+        return self._first.in_bulk and not (self._first.names or self._has_states)
 
     @property
     def genes_are_chances(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]

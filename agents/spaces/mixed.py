@@ -77,5 +77,7 @@ class MixedSpace(WeightedList):
         return f"MixedSpace({str(self)!r})"
 
 
-def _breadth(space: Space) -> tuple[bool, float, int]:
-    return not space.is_finite, space.size, -len(space.kind.__mro__)  # a subclass before its base
+def _breadth(space: Space) -> tuple[bool, float, int, bool]:
+    """A subclass is narrower than its base, and a user's cube than the built-in one of its kind."""
+    is_users_cube = space.is_continuous and not space.genes_are_chances
+    return not space.is_finite, space.size, -len(space.kind.__mro__), not is_users_cube

@@ -20,7 +20,6 @@ from ..strategies.checks import check_strategy
 from ..strategies.kinds import Counting, MemoryOne, MemoryThree, MemoryTwo, Reactive, ReactiveN, Tabular
 from ..strategies.orders import OUR_ORDER
 from ..strategies.strategy import Strategy, sameness
-from .base import SPACE_CLASSES as SPACE_CLASSES
 from .base import Space as Space
 from .base import StrategySpace as StrategySpace
 from .tables import TableLayout
@@ -79,7 +78,6 @@ class FiniteSpace(WeightedList):
     weights: tuple[float, ...]
 
     is_finite = True
-    has_tags = True
 
     def __init__(
         self, strategies: str | Iterable[Any], weights: Iterable[float] | None = None, *, order: str = OUR_ORDER

@@ -26,7 +26,6 @@ class UsersSpace(Space):
     """By default each mutant is an object, which a subclass draws."""
 
     in_bulk = False
-    has_tags = True
 
     @property
     def _origin(self) -> str:
@@ -81,7 +80,6 @@ class SampledSpace(UsersSpace):
             raise InputTypeError(f"{source}.kind must be a Strategy class, such as MemoryOne, not {kind!r}.")
         self.source, self.kind = source, kind
         self.in_bulk = kind in BUILT_IN_KINDS
-        self.has_tags = not self.in_bulk
 
     @property
     def _origin(self) -> str:

@@ -11,8 +11,7 @@ import numpy as np
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputValueError
 from ...support.ordering import Ordered
-from ...support.plugins import Extensible
-from ...support.plugins import is_ours as is_ours
+from ...support.plugins import Extensible, is_ours
 from ...support.text import name_key, read_probability
 
 MAX_MEMORY = 3

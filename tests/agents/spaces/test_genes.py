@@ -195,6 +195,19 @@ def test_a_space_holds_what_its_genes_can_give():
     assert nice.genes_of(ALLC) == pytest.approx([1, 1, 1])
 
 
+def test_a_strategy_counts_for_a_users_cube_before_a_built_in_one():
+    assert list(map(MixedSpace(["memory-1", NeverFirst()]).part_of, [WSLS, MemoryOne(0.5, 0, 0, 1)])) == [1, 0]
+
+
+def test_settings_that_are_annotated_as_fields_cost_no_speed():
+    @dataclass(frozen=True)
+    class Annotated(Chilly):
+        memory: int = 2
+        gene_count: int = 2
+
+    assert GenePool(Annotated, ENDLESS).draws_in_bulk
+
+
 def test_nice_versions_are_found_among_any_genes(rng):
     shy = pair_with(respond=lambda self, own, other: 1 - self.b if other == "C" else self.a)
     genes = rng.random((5, 2))
@@ -291,4 +304,5 @@ def test_the_nearer_of_gene_count_and_random_counts(rng):
     class Free(Fixed):
         gene_count = 2
 
-    assert (GenePool(Fixed, ENDLESS).draw_strategy(rng), GenePool(Free, ENDLESS).gene_count) == (Fixed(1, 0), 2)
+    assert GenePool(Fixed, ENDLESS).draw(rng, 1).tags.tolist() == [Fixed(1, 0)]
+    assert GenePool(Free, ENDLESS).gene_count == 2

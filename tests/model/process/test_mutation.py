@@ -116,7 +116,7 @@ def test_imitation_passes_the_mutability_on():
     [
         ({"strategy_space": Restless, "engine": "compiled"}, "mutability.*numpy"),
         ({"initial": Restless(2), "engine": "compiled"}, "mutability.*numpy"),
-        ({"strategy_space": Restless, "update_rule": "rare-mutation"}, "mutability.*rare-mutation"),
+        ({"strategy_space": Restless, "update_rule": "rare-mutation"}, "rare-mutation.*mutability"),
     ],
     ids=str,
 )
