@@ -1,5 +1,6 @@
 """Find out before a run what is wrong with a user's strategy, and say it."""
 
+import copy
 import pickle
 import random
 from collections.abc import Callable, Sequence
@@ -27,8 +28,9 @@ def check_strategy(strategy: Strategy) -> Strategy:
     if is_built_in(strategy):
         return strategy
     if "_checked" not in vars(strategy):
+        unasked = _copy_of(strategy)
         _check_basics(strategy)
-        _check_steady(strategy)
+        _check_steady(strategy, unasked)
         vars(strategy)["_checked"] = True
     elif strategy._observe() != strategy._behaviour:
         raise InputValueError(
@@ -121,7 +123,7 @@ def _check_basics(strategy: Strategy) -> None:
         raise InputValueError(f"{name} opens with act(start), so it can't have another `opening`. Add a first state.")
 
 
-def _check_steady(strategy: Strategy) -> None:
+def _check_steady(strategy: Strategy, unasked: Strategy) -> None:
     """Ask again, in another order. A strategy is read once, so its answers must depend on their arguments alone."""
     name, questions = type(strategy).__name__, _questions(strategy)
     if isinstance(strategy, StatefulStrategy):
@@ -132,10 +134,13 @@ def _check_steady(strategy: Strategy) -> None:
     attributes = _snapshot(strategy)
     if _draws_globally(lambda: _ask_again(strategy, questions, advice)):
         raise InputValueError(f"{methods} draws random numbers, but it is read only once. {advice}")
-    # A cache is full by now. Whatever still changes is meant to be remembered from round to round.
-    for method, arguments, _ in questions:
+    # A cache may fill `self`, but it is full by now, and changes no answer.
+    was_changed = _snapshot(unasked) != attributes
+    for method, arguments, answer in questions:
         getattr(strategy, method)(*arguments)
-        if _snapshot(strategy) != attributes:
+        if _snapshot(strategy) != attributes or (
+            was_changed and getattr(_copy_of(unasked), method)(*arguments) != answer
+        ):
             raise InputValueError(f"{methods} keeps state on `self`, but all its holders share a strategy. {remedy}")
 
 
@@ -162,6 +167,12 @@ def _ask_again(strategy: Strategy, questions: Sequence[Question], advice: str) -
                 f"{type(strategy).__name__}.{method}({', '.join(map(repr, arguments))}) gave {first!r} and then "
                 f"{answer!r}, so it keeps state on the instance or draws random numbers. {advice}"
             )
+
+
+def _copy_of(strategy: Strategy) -> Strategy:
+    with suppress(Exception):  # what can't be copied is judged as it is
+        return copy.deepcopy(strategy)
+    return strategy
 
 
 def _snapshot(strategy: Strategy) -> Any:

@@ -83,6 +83,18 @@ def test_a_respond_that_changes_self_is_refused_whatever_it_answers():
         parse_strategy(Noting())
 
 
+def test_state_that_the_first_question_sets_for_good_is_found():
+    class Won(Strategy):
+        trusts = False
+
+        def respond(self, own, other):
+            self.trusts |= other == "C"
+            return float(self.trusts)
+
+    with pytest.raises(ValueError, match="keeps state on `self`"):
+        parse_strategy(Won())
+
+
 def test_state_that_shows_only_after_many_rounds_is_found():
     class Tiring(Strategy):
         rounds = 0
