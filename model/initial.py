@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..agents.notation.lists import Listing, listing
+from ..agents.play.rows import Genotypes
+from ..agents.spaces.base import Space
 from ..agents.spaces.gene_pool import GenePool
 from ..agents.spaces.spellings import as_listed_in
 from ..agents.strategies.strategy import Strategy, is_built_in, sameness
@@ -28,8 +30,10 @@ class Initial:
 
     strategies: tuple[Strategy, ...] = ()
     counts: tuple[int, ...] = ()
-    #: Whether each player's place was given. Otherwise players on a network are placed at random.
+    #: Whether each player's place was given. Otherwise places on a network, and roles, are dealt at random.
     has_places: bool = False
+    #: Whether `roster` writes each table at the length that its role's space has it.
+    is_listed: bool = False
 
     @property
     def is_random(self) -> bool:
@@ -41,13 +45,19 @@ class Initial:
 
     def as_listed(self, parameters: Parameters) -> "Initial":
         """Return the same players, with each table at the length that the space has it, if it does."""
-        tables = {strategy for strategy in self.strategies if is_built_in(strategy)}
-        listed = {table: as_listed_in(parameters.space, table) for table in tables}
-        return replace(self, strategies=tuple(listed[s] if is_built_in(s) else s for s in self.strategies))
+        if parameters.role_count > 1:  # who has which role is not known yet
+            return replace(self, is_listed=True)
+        return replace(self, strategies=self._listed_in(parameters.space))
+
+    def _listed_in(self, space: Space) -> tuple[Strategy, ...]:
+        listed = {table: as_listed_in(space, table) for table in set(filter(is_built_in, self.strategies))}
+        return tuple(listed[strategy] if is_built_in(strategy) else strategy for strategy in self.strategies)
 
     def roster(self, parameters: Parameters, pool: GenePool, rng: np.random.Generator) -> Roster:
         """Return the first players of one run. Whatever is random about them is drawn anew at each call."""
         noise, places_matter = parameters.phenotypic_noise, not parameters.well_mixed
+        if parameters.role_count > 1:
+            return Roster.of(self._by_role(parameters, pool, rng), np.ones(parameters.population_size, int), noise)
         if not self.is_random:
             roster = Roster.of(pool.encode(self.strategies), np.array(self.counts), noise)
             if self.has_places or not places_matter or len(self.strategies) == 1:
@@ -61,12 +71,23 @@ class Initial:
         drawn = np.bincount(pool.draw_entries(rng, draws), minlength=len(pool.members.tables))
         return Roster.of(pool.members, players_each * drawn, noise)
 
+    def _by_role(self, parameters: Parameters, pool: GenePool, rng: np.random.Generator) -> Genotypes:
+        """Return a row for each player. The first half have role 0."""
+        if self.is_random:
+            half = parameters.population_size // 2
+            return Genotypes.join([parameters.mutation.draw(pool, rng, half, role) for role in (0, 1)])
+        rows = np.repeat(np.arange(len(self.counts)), self.counts)
+        halves = np.split(rows if self.has_places else rng.permutation(rows), 2)
+        spelt = [self._listed_in(space) if self.is_listed else self.strategies for space in parameters.spaces]
+        return Genotypes.join([pool.encode(spelt[role], role).take(halves[role]) for role in (0, 1)])
+
     def players(self, parameters: Parameters, rng: np.random.Generator) -> list[Strategy]:
         """Return the first strategy of each player of one run."""
         pool = self.pool(parameters)
         roster = self.roster(parameters, pool, rng)
         rows = np.repeat(np.arange(len(roster.counts)), roster.counts)
-        if self.is_random and pool.members is not None:  # draws from a finite set come counted, and so in order
+        # Draws from one finite set come counted, and so in order.
+        if self.is_random and pool.members is not None and parameters.role_count == 1:
             rng.shuffle(rows)
         strategies = pool.decode(roster.genotypes)
         return [strategies[row] for row in rows.tolist()]

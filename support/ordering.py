@@ -1,6 +1,6 @@
 """An order for values that stand in tables, since pandas sorts whatever it groups by."""
 
-from functools import total_ordering
+from functools import lru_cache, total_ordering
 from typing import Any
 
 from .pickles import PickledByName
@@ -13,9 +13,13 @@ class Ordered(PickledByName):
     __slots__ = ()
 
     def __lt__(self, other: Any) -> bool:
-        import natsort  # not at start-up
-
         if not isinstance(other, Ordered | str | type):  # a column of spaces can hold names and classes too
             return NotImplemented
-        place: Any = natsort.natsort_keygen(alg=natsort.ns.REAL)
-        return place(str(self)) < place(other.__name__ if isinstance(other, type) else str(other))
+        return _place(str(self)) < _place(other.__name__ if isinstance(other, type) else str(other))
+
+
+@lru_cache(maxsize=4096)
+def _place(text: str) -> Any:
+    import natsort  # not at start-up
+
+    return natsort.natsort_keygen(alg=natsort.ns.REAL)(text)

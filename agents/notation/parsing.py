@@ -91,7 +91,12 @@ def _from_name(node: Call, order: str, game: Any) -> Strategy:
     if meaning in BUILT_IN_KINDS:
         return read_table(node.arguments or Group(node.text, ()), order, meaning)
     if meaning is Informed and node.arguments:
-        return Informed(*(_from_text(table, order, game) for table in split_at_commas(node.arguments).entries))
+        tables = split_at_commas(node.arguments).entries
+        if len(tables) == 1:
+            raise InputValueError(
+                f"{brief(node.text)} is no single strategy, as Informed(wsls, alld) is. Join spaces with +."
+            )
+        return Informed(*(_from_text(table, order, game) for table in tables))
     if meaning is zero_determinant:
         return call(_for_game(game), node, named_game)
     return call(meaning, node, lambda inner: meaning_of(inner) and _from_name(inner, order, game))

@@ -1,6 +1,5 @@
 """Strategies from the literature."""
 
-import re
 from typing import Any
 
 from ...support.errors import InputValueError
@@ -107,8 +106,3 @@ LONG_NAMES: dict[str, Any] = {
 def name_of(strategy: Strategy) -> str | None:
     """Return the name that `strategy` prints under, if it has one."""
     return str(strategy) if is_built_in(strategy) and str(strategy) != repr(strategy) else None
-
-
-def without_later_names(text: str) -> str:
-    """Return the text of a finite set as release 0.1.0 spelt it, so that stored cells keep their keys."""
-    return re.sub(r"(?<![^ *])(AON3|TFT_ATFT|CAPRI)(?=,|$)", lambda name: repr(LATER_NAMED[name[1]]), text)

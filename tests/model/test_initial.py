@@ -83,6 +83,21 @@ def test_a_zero_determinant_strategy_is_made_for_the_runs_game(form):
     assert held == [zero_determinant(0.5, 0, 0.1, cost=0.2)] * 2
 
 
+def test_each_role_starts_from_its_own_space_or_its_own_places():
+    roles = {"population_size": 4, "strategy_space": "alld", "second_space": "tft"}
+    assert players(None, **roles) == [ALLD, ALLD, TFT, TFT]
+    assert players("tft, allc, allc, alld", **roles) == [TFT, ALLC, ALLC, ALLD]
+    dealt = players("alld: 50, tft: 50", **roles | {"population_size": 100})
+    assert dealt.count(TFT) == 50 and 15 < dealt[:50].count(TFT) < 35
+
+
+def test_a_table_is_listed_as_the_space_of_its_role_has_it():
+    setting = {"population_size": 4, "strategy_space": "pure-memory-1", "second_space": "alld, tft"}
+    parameters = Parameters(**setting)
+    listed = read_initial("alld", parameters).as_listed(parameters)
+    assert listed.players(parameters, np.random.default_rng(1)) == [MemoryOne(0, 0, 0, 0)] * 2 + [ALLD] * 2
+
+
 def test_a_text_may_list_as_many_strategies_as_there_are_players():
     given = {"population_size": 10_002, "strategy_space": "alld, tft"}
     assert read_initial("alld, tft, " * 5001, Parameters(**given)).counts == (1,) * 10_002

@@ -109,6 +109,7 @@ def test_strategies(value, strategy):
         ("0,01", "not 1"),
         ("(1½)", "1½"),
         ("[1 0; 0 0]", "not the 2 rows"),
+        ("informed(memory-1)", "no single strategy"),
         ("2*tft", "not the list"),
         ("gtft(q=0.1, q=0.2)", "given twice"),
         ("gtft(0.1))", "out of place"),
