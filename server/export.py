@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..batch.table import as_csv
+from ..batch.store.table import as_csv
 from ..model.parameters import describe
 from ..support.plugins import plugin_files
 from .experiment.curve import LongRun
