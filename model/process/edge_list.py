@@ -42,7 +42,7 @@ def read_table(text: str, columns: Columns) -> Edges:
     rows, dictionaries = re.subn(r"(?m)\{('.*)?\} *$", lambda found: "".join(weight.findall(found[0])), text)
     table = _cells(rows)
     if konect or dictionaries:  # these formats fix the order of their columns
-        table.columns = ["source", "target", str(columns.weight or "weight"), *["time"] * table.size][: table.shape[1]]
+        table.columns = ["source", "target", str(columns.weight or "weight"), *table.columns[3:]][: table.shape[1]]
     elif columns[:3] == (None,) * 3 and (matrix := _adjacency_matrix(_below_titles(table))):
         return matrix
     else:
@@ -131,7 +131,8 @@ def _under_header(table: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     known = any(re.fullmatch(f"{_FIRST}|{_SECOND}|{_WEIGHT}|start|v1", name_key(cell)) for cell in first)
     above_row_numbers = len(first) > 2 and below[0] and not first[0]
     recurs = rest.isin([*filter(None, first)]).any(axis=None)
-    if {*first} & {*columns[:3]} or above_row_numbers or (not recurs and (known or any(np.all([words, numeric], 0)))):
+    named = {*map(name_key, first)} & {name_key(name) for name in columns[:3] if isinstance(name, str)}
+    if named or above_row_numbers or (not recurs and (known or any(np.all([words, numeric], 0)))):
         return rest.set_axis(first, axis=1)
     if not recurs and numeric != [*map(bool, below)]:
         raise _doubt(untitled, "It is ambiguous whether this is a header or a pair on their own.", _HEAD)

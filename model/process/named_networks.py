@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from ...support.calls import from_arguments, split_call
+from ...support.calls import call, meant_name, read_call
 from ...support.errors import InputTypeError, InputValueError
-from ...support.text import format_number, name_key, read_probability, read_whole_number, suggestion, tidy
+from ...support.grammar import parse
+from ...support.text import brief, format_number, name_key, read_probability, read_whole_number, suggestion
 from .network import Network
 from .network_edges import Columns, Edges, check_edge_count
 
@@ -210,10 +211,10 @@ class ScaleFree(RandomFamily):
 WELL_MIXED = "well-mixed"
 _EXAMPLES = Ring(), Lattice(), Lattice(8), Groups(10), Regular(4), SmallWorld(4, 0.1), ScaleFree(2)
 NETWORKS = (WELL_MIXED, *map(str, _EXAMPLES))
-_FAMILIES = {name_key(type(example).__name__): type(example) for example in _EXAMPLES}
+_FAMILIES = {str(example).partition("(")[0]: type(example) for example in _EXAMPLES}
 _NO_NETWORK = ("", "none", name_key(WELL_MIXED))
 _HERE = Path()
-_WRAP = " For mesa.batch_run, which would sweep over its nodes, wrap a NetworkX graph: Network(graph)."
+_WRAP = " For mesa.batch_run, wrap a NetworkX graph as Network(graph), or it sweeps over the nodes."
 
 
 def read_network(name: str, value: Any, folder: Path = _HERE) -> NetworkValue:
@@ -226,15 +227,15 @@ def read_network(name: str, value: Any, folder: Path = _HERE) -> NetworkValue:
     if isinstance(value, PathLike):
         return Network.read(value)
     if not isinstance(value, str):
-        raise InputTypeError(f"{name} must be a name such as 'lattice', a Network or a file, not {value!r}.{_WRAP}")
-    word, _ = split_call(tidy(value)) or ("", None)
-    path, choices = re.split(r"\s*(?=\(\s*\w+\s*=)|$", value.strip(), maxsplit=1)
-    path = path.strip("\"'")
-    file = next((file for file in (folder / path, Path(path)) if _exists(file)), None)
-    if name_key(word) in _FAMILIES or name_key(value) in _NO_NETWORK or not (file or re.search(r"[/\\]|\.[a-z]", path)):
+        raise InputTypeError(
+            f"{name} must be a name such as 'lattice', a Network or a file, not {brief(value)}.{_WRAP}"
+        )
+    path, choices = re.split(r"(?=\(\s*\w+\s*=)|$", value.strip().strip("\"'"), maxsplit=1)
+    file = None if _is_built_in(value) else _file_at(path.strip().strip("\"'"), folder)
+    if file is None:
         return read_named_network(name, value)
-    columns = from_arguments(f"{name} = {value}", Columns, choices.strip("\"'")[1:-1])
-    return Network.read(file or folder / path, **columns._asdict())
+    columns = call(Columns, parse(choices), lambda word: word.text) if choices else Columns()
+    return Network.read(file, **columns._asdict())
 
 
 def read_named_network(name: str, text: str) -> str | None:
@@ -243,15 +244,12 @@ def read_named_network(name: str, text: str) -> str | None:
 
 
 def family_of(text: str, name: str = "network") -> Family:
-    word, arguments = split_call(tidy(text)) or ("", None)
-    if name_key(word) == "network":
-        raise InputValueError(f"{name} = {text!r} only describes a graph. Give the Network itself, or its file.")
-    if name_key(word) not in _FAMILIES:
-        raise InputValueError(
-            f"{name} must be one of {', '.join(NETWORKS)}, a Network or a file, not {text!r}."
-            f"{suggestion(text, NETWORKS) or _WRAP}"
-        )
-    return from_arguments(f"{name} = {text}", _FAMILIES[name_key(word)], arguments or "")
+    if name_key(text.partition("(")[0]) == "network":
+        raise InputValueError(f"{name} = {brief(text)} only describes a graph. Give the Network itself, or its file.")
+    allowed = f"one of {', '.join(NETWORKS)}, a Network or a file"
+    if not _is_built_in(text):
+        raise InputValueError(f"{name} must be {allowed}, not {brief(text)}.{suggestion(text, NETWORKS)}{_WRAP}")
+    return read_call(name, text, _FAMILIES, allowed)
 
 
 @lru_cache(maxsize=8)
@@ -261,7 +259,14 @@ def named_network(text: str, size: int) -> Network:
     return family_of(text).make(networkx, size)
 
 
-def _exists(file: Path) -> bool:
+def _is_built_in(text: str) -> bool:
+    return name_key(text) in _NO_NETWORK or meant_name(re.split(r"[(\[]", text)[0], _FAMILIES) is not None
+
+
+def _file_at(path: str, folder: Path) -> Path | None:
+    """Return the file at `path`, or where it is missing if `path` has a folder or an ending."""
     with suppress(OSError, RuntimeError):  # too long for a path, or in the home of nobody
-        return file.expanduser().is_file()
-    return False
+        places = [folder / Path(path).expanduser(), Path(path)]
+        missing = places[0] if len(path) < 200 and re.search(r"[/\\]|\.[a-zA-Z]", path) else None
+        return next(filter(Path.is_file, places), missing)
+    return None

@@ -11,13 +11,14 @@ import numpy as np
 
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputTypeError, InputValueError
+from ...support.pickles import PickledByName
 from .network_edges import Columns, Edges
 
 if TYPE_CHECKING:
     import networkx
 
 
-class Network:
+class Network(PickledByName):
     """An undirected graph with one player on each node. Players are numbered in the order of the nodes.
 
     It is a copy: later changes to `graph` don't reach it. Networks are equal if they link the same players with the

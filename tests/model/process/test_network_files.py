@@ -181,10 +181,12 @@ def test_a_file_keeps_its_names_and_may_be_given_as_text(saved):
 
 def test_a_choice_of_columns_has_a_text_that_reads_back(saved, tmp_path):
     file = saved(CONTACTS, "day (1).dat")
-    parameters = Parameters(network=read_network("network", "day (1).dat (source=1, target = 2)", tmp_path))
+    parameters = Parameters(network=read_network("network", "day (1).dat (source=1,target = 2)", tmp_path))
     assert parameters.as_plain()["network"] == f"{file}(source=1, target=2)"
     assert Parameters(**parameters.as_plain()).graph == PAW
-    chosen = Network.read(saved("a,b,n\n0,1,1\n0,2,2\n1,2,0\n"), weight="n", ignore_weights=True)
+    file = saved("a,b,Zeit (µs)\n0,1,1\n0,2,2\n1,2,0\n")
+    assert Parameters(network=f'"{file}(source=b,target=A, ignore_weights=true)"').graph.edge_count == 3
+    chosen = Network.read(file, weight="Zeit (µs)", ignore_weights=True)
     assert Parameters(network=str(chosen)).graph == chosen == Network(nx.star_graph(2))
 
 
