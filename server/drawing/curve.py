@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from markupsafe import Markup
 
 from ...plots.colours import BLUE, SKY
-from ..experiment.curve import Curve
+from ..experiment.curve import GRID, Curve
 from ..experiment.observer import Observer
 from ..experiment.wording import compact, rate, value_text
 from .charts import chart_box
@@ -51,12 +52,16 @@ def _ticks(decades: int, place: Callable[[float], float]) -> Iterator[Markup]:
 
 
 def _band(curve: Curve, place: Callable[[float], float]) -> Iterator[Markup]:
-    known = [(place(u), run) for u, run in sorted(curve.long_runs.items()) if not math.isnan(run.low)]
-    edge = [(x, run.low) for x, run in known] + [(x, run.high) for x, run in reversed(known)]
-    points = " ".join(f"{x:.3f},{1 - y:.3f}" for x, y in edge)
-    yield stretched(1, 1, tag("polygon", points=points, fill=SKY, class_="band"))
-    for x, run in known:
-        yield tag("line", x1=across(x), x2=across(x), y1=up(run.low), y2=up(run.high), stroke=SKY, class_="long-run")
+    known = [(u, run) for u, run in sorted(curve.long_runs.items()) if not math.isnan(run.low)]
+    for (u, left), (v, right) in pairwise(known):
+        if not any(u < rate < v for rate in GRID):
+            corners = (u, left.low), (v, right.low), (v, right.high), (u, left.high)
+            points = " ".join(f"{place(rate):.3f},{1 - y:.3f}" for rate, y in corners)
+            yield stretched(1, 1, tag("polygon", points=points, fill=SKY, class_="band"))
+    for u, run in known:
+        if u in curve.dots or len(known) == 1:
+            x = across(place(u))
+            yield tag("line", x1=x, x2=x, y1=up(run.low), y2=up(run.high), stroke=SKY, class_="long-run")
 
 
 def _dot(curve: Curve, u: float, x: float) -> Markup:

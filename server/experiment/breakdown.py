@@ -21,7 +21,7 @@ def breakdown(snapshot: Snapshot, parameters: Parameters, rng: np.random.Generat
     if parameters.interaction.environments > 1:
         pairs, counts = np.unique(_sampled_pairs(snapshot.holds, parameters, rng), axis=1, return_counts=True)
         firsts, seconds = ([snapshot.strategies[place] for place in side] for side in pairs.tolist())
-        shares = counts @ environment_shares(firsts, seconds, parameters.interaction) / _SAMPLED_PAIRS
+        shares = (counts @ environment_shares(firsts, seconds, parameters.interaction) / _SAMPLED_PAIRS).tolist()
         parts |= {f"time_in_{ordinal}_environment": share for ordinal, share in zip(ORDINALS, shares, strict=False)}
     return parts
 

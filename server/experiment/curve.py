@@ -7,6 +7,8 @@ from ...model.parameters import Parameters
 
 #: A dot is settled if it lies at most this far outside the long run's interval.
 _NEAR = 0.05
+#: Between the dots, the long run is estimated at these rates too, or its band could skip a valley.
+GRID = (1e-4, 1e-3, 0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.3, 0.5)
 
 
 class Dot(NamedTuple):
@@ -50,6 +52,13 @@ class Curve:
     def forget_unsettled(self, rate: float) -> None:
         if not self.is_settled(rate):
             self.dots = {other: dot for other, dot in self.dots.items() if other != rate}
+
+    def next_to_estimate(self) -> float | None:
+        """Return the newest dot's rate that lacks an estimate, or else one between the dots, unless that is futile."""
+        rates = [*reversed(self.dots)]
+        if rates and not any(rate and math.isnan(long_run.low) for rate, long_run in self.long_runs.items()):
+            rates += [rate for rate in reversed(GRID) if min(self.dots) < rate < max(self.dots)]
+        return next((rate for rate in rates if rate not in self.long_runs), None)
 
     def is_settled(self, rate: float) -> bool:
         """Whether the dot agrees with the long run. Its length can't tell: a run may remember its start for ages."""

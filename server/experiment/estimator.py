@@ -28,22 +28,22 @@ class Estimator:
         self._busy_with: Curve | None = None
 
     def work_on(self, curve: Curve) -> None:
-        """Start on the newest dot that lacks its estimate, unless one is under way. Drop work for another curve."""
+        """Start on the curve's next estimate, unless one is under way. Drop work for another curve."""
         if self._busy_with not in (None, curve):
             self.close()
-        if self._busy_with or not (rates := [rate for rate in curve.dots if rate not in curve.long_runs]):
+        if self._busy_with or (rate := curve.next_to_estimate()) is None:
             return
 
         def deliver(result: LongRun | BaseException) -> None:
             if not isinstance(result, LongRun | InputError | TimeoutError):
                 logging.getLogger(__name__).error("The lab could not estimate the long run.", exc_info=result)
-            curve.long_runs = curve.long_runs | {rates[-1]: result if isinstance(result, LongRun) else LongRun()}
+            curve.long_runs = curve.long_runs | {rate: result if isinstance(result, LongRun) else LongRun()}
             self._busy_with = None
             self._announce()
 
         self._busy_with = curve
         self._pool = self._pool or multiprocessing.get_context("spawn").Pool(1, _prepare, [[*plugin_files()]])
-        self._pool.apply_async(_estimate, (curve.parameters, rates[-1]), callback=deliver, error_callback=deliver)
+        self._pool.apply_async(_estimate, (curve.parameters, rate), callback=deliver, error_callback=deliver)
 
     def close(self) -> None:
         if self._pool:

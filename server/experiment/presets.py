@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 _THREE_STRATEGIES = "ALLD, GTFT(0.1), ALLC"
+#: Donation games with c = 1, and b = 1.8 or 1.3, after Kleshnina et al. (Nature Communications, 2023).
+_RICH_AND_POOR = "StochasticGame([Game(0.8, -1, 1.8, 0), Game(0.3, -1, 1.3, 0)], transitions=[[1, 0, 0], [1, 1, 1]])"
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,24 @@ PRESETS = (
         {"network": "lattice", "population_size": 10_000, "cost": 0.6, "mutation_rate": 0.003},
         speed=1,
         initial="ALLD",
+    ),
+    Preset(
+        "Alternating turns",
+        "Players now move in turn. WSLS gives way to a firm but fair strategy, which defects only after it was "
+        "exploited. Under More, set Turns to simultaneous, and WSLS returns.",
+        {"turns": "alternating", "strategy_space": "pure-memory-1", "cost": 0.3, "error_rate": 0.01},
+        speed=30,
+        initial="WSLS",
+        invites=("turns",),
+        in_menu=True,
+    ),
+    Preset(
+        "Changing environment",
+        "Any defection makes the next round poor. Players who know their environment cooperate, and keep to the rich "
+        "first one. Set the strategy space to pure-memory-1, which can't see it, and cooperation fails.",
+        {"game": _RICH_AND_POOR, "strategy_space": "informed(pure-memory-1)", "error_rate": 0.01},
+        invites=("strategy_space",),
+        in_menu=True,
     ),
 )
 

@@ -6,7 +6,7 @@
     </div>
     <div v-if="explains" class="popover glossary">
       <p>
-        Each two players meet again and again. In every round, each of them cooperates or defects. Players copy the
+        Every pair of players plays many rounds. In each round, both choose to cooperate or to defect. Players copy the
         strategies of those who earn more, and with the chance u they try a random one: a mutation.
         <button type="button" @click="explains = false">Close</button>
       </p>

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from reciprocity.model import exact
-from reciprocity.server.experiment.curve import LongRun
+from reciprocity.model.parameters import Parameters
+from reciprocity.server.experiment.curve import Curve, LongRun
 from reciprocity.server.experiment.estimator import Estimator
 from reciprocity.server.experiment.lab import Lab
 from reciprocity.server.experiment.presets import PRESETS, Preset
@@ -60,6 +61,18 @@ def test_reset_drops_a_dot_that_only_remembers_its_start_and_keeps_a_settled_one
     lab.reset()
     run(lab, 10)
     assert lab.curve.is_settled(0) and lab.curve.dots[0].generations == 1000
+
+
+def test_the_dots_are_estimated_first_and_then_the_rates_between_them():
+    curve, order = Curve(Parameters()), []
+    for rate in (0.02, 0.3):
+        curve.add(rate, 1, 0.5)
+    while (rate := curve.next_to_estimate()) is not None:
+        order.append(rate)
+        curve.long_runs[rate] = LongRun(0.5, 0.4, 0.6, True)
+    assert order == [0.3, 0.02, 0.15, 0.1, 0.06, 0.03]
+    curve.long_runs = {0.3: LongRun(), 0.02: LongRun()}
+    assert curve.next_to_estimate() is None
 
 
 def test_the_estimates_hold_the_exact_values_and_are_unknown_without_a_long_run():

@@ -141,6 +141,7 @@ def test_the_curve_has_u_on_a_log_scale_and_only_a_dot_near_the_long_run_is_soli
         ("40.00%", "5.00%", "white"), ("80.00%", "25.00%", "white"), ("100.00%", "50.00%", BLUE)
     ]  # fmt: skip
     assert drawn("long-run", "x1", "y1", "y2") == [("40.00%", "98.00%", "92.00%"), ("100.00%", "51.00%", "49.00%")]
+    assert not drawn("band", "points")[1:]  # only the legend's: nothing is known between the two rates
     values = ".//*[@class='legend values']/span"
     assert texts(curve_chart(curve, observer), values) == [
         "u = 0.001: your run 0.95, not settled",
