@@ -165,7 +165,7 @@ class _Parser:
             named_at, name = self.start, self.take()
             arguments = self.brackets(level) if self.is_at("(", "[") else None
             # A dataclass prints with the names of the classes and functions that it was defined in.
-            value = Call(self.since(named_at), re.sub(r"^[^\W\d].*\.(?=[^\W\d]\w*$)", "", name), arguments)
+            value = Call(self.since(named_at), name.rpartition(".")[2] if arguments else name, arguments)
         else:
             value = self.brackets(level)
         return value if weight is None else Weighted(self.since(start), weight, value)

@@ -21,8 +21,8 @@ _OURS: dict[str, Meaning] = {**{build.__name__: build for build in _BUILDERS}, *
 _SPELLINGS = {name_key(name): name for name in _OURS}
 
 
-def strategy_names() -> dict[str, Meaning]:
-    return _OURS | {kind.__name__: kind for kind in users_classes(Strategy).values()}
+def strategy_names() -> list[str]:
+    return [*_OURS, *(kind.__name__ for kind in users_classes(Strategy).values())]
 
 
 def meaning_of(node: Call) -> Meaning | None:

@@ -6,9 +6,8 @@ from ...support.errors import InputError, InputTypeError, InputValueError
 from ...support.grammar import Sum, Weighted, parse
 from ..spaces.mixed import MixedSpace
 from ..spaces.resolve import SpaceValue
-from ..spaces.space import MAX_FINITE_SET, NAMED_SPACES, FiniteSpace, Space
+from ..spaces.space import FiniteSpace
 from .single_space import read_single_space, weighted_parts
-from .single_space import space_text as space_text
 
 
 def read_space(name: str, value: Any, game: Any = None) -> SpaceValue:
@@ -18,15 +17,6 @@ def read_space(name: str, value: Any, game: Any = None) -> SpaceValue:
     except InputError as problem:
         kind = InputTypeError if isinstance(problem, TypeError) else InputValueError
         raise kind(f"{name}: {problem}") from problem
-
-
-def space_of(value: SpaceValue, game_ends: bool) -> Space:
-    """Return the space that `value` stands for. A small pure space is spelt out as its list."""
-    if not isinstance(value, str):
-        return value
-    space = NAMED_SPACES[value]
-    is_small = space.pure and space.pure_count(game_ends) <= MAX_FINITE_SET
-    return space.pure_strategies(game_ends) if is_small else space
 
 
 def _read(value: Any, game: Any) -> SpaceValue:

@@ -66,7 +66,7 @@ def _reads(group: Group) -> bool:
 def read_table(node: Node, order: str = OUR_ORDER, kind: Callable[..., Strategy] | None = None) -> Strategy:
     """Return the table that `node` lists: of `kind`, or else of the kind that has so many entries."""
     group = as_group(node)
-    if re.fullmatch(r"\W*[^,;]+;(\s*[01],0|0,1)\W*", group.text):
+    if re.fullmatch(r"[^,;]+;(\s*[01],0|0,1)\W*", group.text):
         raise InputValueError(
             f"{brief(group.text)} is ambiguous: the comma could be a decimal comma, or the first entry the opening "
             "move. Write it as in (1, 0.1), or as in (1, 0, opening=1)."

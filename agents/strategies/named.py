@@ -82,7 +82,6 @@ CLASSICS: dict[str, Strategy] = {
     "ALLD": ALLD, "ALLC": ALLC, "TFT": TFT, "ATFT": ATFT, "WSLS": WSLS, "GRIM": GRIM, "TF2T": TF2T, "AON2": AON2,
 }  # fmt: skip
 BY_NAME = CLASSICS | {"AON3": AON3, "TFT_ATFT": TFT_ATFT, "CAPRI": CAPRI, "CTFT": CTFT, "STFT": STFT}
-NAMED, LATER_NAMED = CLASSICS, {name: BY_NAME[name] for name in BY_NAME if name not in CLASSICS}  # going
 
 LONG_NAMES: dict[str, Any] = {
     "always-defect": ALLD,
