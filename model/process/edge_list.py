@@ -133,6 +133,8 @@ def _under_header(table: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     recurs = rest.isin([*filter(None, first)]).any(axis=None)
     named = {*map(name_key, first)} & {name_key(name) for name in columns[:3] if isinstance(name, str)}
     if named or above_row_numbers or (not recurs and (known or any(np.all([words, numeric], 0)))):
+        if not first[-1] and not isinstance(columns.source, int):  # R gives its row numbers no heading
+            raise _doubt(rest, f"Its header {[*filter(None, first)]} is too short to say which column is which.")
         return rest.set_axis(first, axis=1)
     if not recurs and numeric != [*map(bool, below)]:
         raise _doubt(untitled, "It is ambiguous whether this is a header or a pair on their own.", _HEAD)

@@ -73,7 +73,9 @@ class Edges(NamedTuple):
             raise InputValueError("An adjacency matrix must be a square of real numbers.")
         entries: Any = coo_array(matrix)
         first, second = np.array(entries.coords, np.int64)
-        return cls(nodes, first, second, entries.data.astype(float)).mutual()
+        edges = cls(nodes, first, second, entries.data.astype(float))
+        edges._refuse(np.isnan(edges.weights) & (first != second), "is missing or not a number", "Write 0 for no edge.")
+        return edges.mutual()
 
     def mutual(self) -> "Edges":
         """Return these directed edges, if each has one that leads back."""

@@ -23,6 +23,8 @@ def read_edges(file: Path, columns: Columns) -> Edges:
     data = _unpacked(file)
     endings = [".mtx"] if re.match(b"%+MatrixMarket", data) else [ending.lower() for ending in file.suffixes[-2:]]
     reader = next((_READERS[ending] for ending in endings if ending in _READERS), None)
+    if reader is None and re.match(rb'(?i)\s*(<\?xml|\*vertices|graph\s*\[|creator "|\{\s*")', data):
+        raise InputValueError(f"It is no table. Save it with the ending of one of these formats: {' '.join(_READERS)}.")
     if reader is None:
         return read_table(decode_text(data), columns)
     if columns.name_ends or (".mtx" in endings and columns.weight is not None):

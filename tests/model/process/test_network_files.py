@@ -246,6 +246,9 @@ def test_a_table_that_cannot_work_is_refused_with_the_cause(saved, content, mess
         ("a.net", f"{VERTICES}*Arcs\n1 2\n*Edges\n3 4\n", {}, "one section"),
         ("a.net", f"{VERTICES.replace('Cy', 'Bo')}*Edges\n1 2\n3 4\n", {}, "label of its own"),
         ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 3\n", {}, "square"),
+        ("a.txt", '"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', {}, "header .* is too short"),
+        ("a.csv", ",a,b,c\na,,1,\nb,1,,1\nc,,1,\n", {"ignore_weights": True}, "Write 0 for no edge"),
+        ("a.txt", gml(1, 1, 1, 1, 1), {}, r"ending of one of these formats: \.gml"),
         ("a.gz", "0 1\n", {}, "can't be read"),
     ],
 )
