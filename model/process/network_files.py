@@ -94,5 +94,5 @@ _READERS = {
     ".gexf": _gexf,
     ".net": _pajek,
     ".paj": _pajek,
-    ".mtx": lambda data: scipy.io.mmread(io.StringIO(decode_text(data))),
+    ".mtx": lambda data: scipy.io.mmread(io.StringIO(decode_text(data)), spmatrix=False),
 }
