@@ -3,6 +3,7 @@
 Each command imports the library inside its function, so that `--help` is quick.
 """
 
+import io
 import sys
 import warnings
 from typing import Any
@@ -10,7 +11,6 @@ from typing import Any
 import typer
 
 from . import demo, exact, examine, figure, run, serve, sweep
-from .encoding import spell_what_streams_lack
 from .errors import report
 
 app = typer.Typer(
@@ -40,7 +40,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
-    spell_what_streams_lack()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a file or a pipe on Windows has no β
+            stream.reconfigure(errors="namereplace")
     try:
         app(prog_name="reciprocity")
     except Exception as problem:

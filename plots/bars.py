@@ -12,8 +12,8 @@ from ..agents.strategies.strategy import Strategy
 from ..support.errors import InputValueError
 from .colours import BLACK, CATEGORIES
 from .labels import label_of, labels_of
-from .measures import check_columns, with_measure
-from .style import axes_or_new
+from .measures import check_columns, with_measure, with_named_gaps
+from .style import UNCONVERGED, axes_or_new, label_axes
 
 _GROUP_WIDTH = 0.8
 _HATCH = "////"
@@ -35,7 +35,7 @@ def plot_bars(
     `notes` names a column of texts to write above the bars.
     """
     check_columns(table, x, by, notes)
-    table, measure = with_measure(table, y)
+    table, measure = with_measure(with_named_gaps(table, x, by), y)
     if table.empty or table.duplicated([x, by]).any():
         raise InputValueError(
             f"The table must have rows, and at most one for each {x} and {by}. Select the rows to draw."
@@ -47,15 +47,15 @@ def plot_bars(
     colour_of = {kind: colours[place % len(colours)] for place, kind in enumerate(kinds)}
     for row in table.to_dict("records"):
         at = groups.index(row[x]) + (kinds.index(row[by]) + 0.5) * width - _GROUP_WIDTH / 2
-        height, colour, top = row[measure.column], colour_of[row[by]], 0.0
+        height, colour = row[measure.column], colour_of[row[by]]
         if np.isfinite(height):
             doubtful = not row.get("converged", True)
             hatched |= doubtful
             look = {"facecolor": "white", "hatch": _HATCH} if doubtful else {"facecolor": to_rgba(colour, 0.8)}
             ax.bar(at, height, 0.92 * width, edgecolor=colour, linewidth=0.8, **look)  # pyright: ignore[reportArgumentType]
-            low, top = row.get(measure.low, height), row.get(measure.high, height)
-            if top > low:
-                ax.plot([at, at], [low, top], color=BLACK, linewidth=1.2, marker="_", markersize=5)
+        low, top = np.nan_to_num([row.get(measure.low, height), row.get(measure.high, height)])
+        if top > low:
+            ax.plot([at, at], [low, top], color=BLACK if np.isfinite(height) else colour, lw=1.2, marker="_", ms=5)
         if notes is not None and isinstance(row[notes], str):
             place = {"xytext": (0, 3), "textcoords": "offset points", "ha": "center", "va": "bottom"}
             ax.annotate(row[notes], (at, top), rotation=90, fontsize="small", **place)
@@ -63,11 +63,12 @@ def plot_bars(
         Patch(color=colour, alpha=0.8, label=label)
         for colour, label in zip(colour_of.values(), labels_of(kinds), strict=True)
     ]
-    keys += hatched * [Patch(facecolor="white", edgecolor=BLACK, hatch=_HATCH, label="not converged")]
+    keys += hatched * [Patch(facecolor="white", edgecolor=BLACK, hatch=_HATCH, label=UNCONVERGED)]
     title = label_of(by) if not isinstance(kinds[0], str) else None
     ax.legend(handles=keys, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     ax.set_xticks(range(len(groups)), labels_of(groups))
-    ax.set(xlabel=label_of(x), ylabel=label_of(measure.column), xlim=(-0.6, len(groups) - 0.4))
+    ax.set_xlim(-0.6, len(groups) - 0.4)
+    label_axes(ax, label_of(x), label_of(measure.column))
     headroom = 0.02 if notes is None else 0.32
     if measure.is_share:
         ax.set(yticks=np.linspace(0, 1, 6), ylim=(0, 1 + headroom))

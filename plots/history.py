@@ -29,8 +29,8 @@ _FEW_STEPS = 50
 def plot_history(run: "ReciprocityModel | pd.DataFrame", *, ax: Axes | None = None, named: int = 8) -> Axes:
     """Draw cooperation over time for a model made with `record_takeovers=True`, or for its `takeovers`.
 
-    A band above shows each reign, from red for defection to blue for cooperation. The longest are numbered,
-    and the legend names up to `named` residents.
+    A band above shows each reign, from red for defection to blue for cooperation. The `named` residents
+    that reigned longest are numbered, and named in the legend.
     """
     named = read_whole_number("named", named, 0)
     reigns, steps = _records_of(run)
@@ -81,14 +81,21 @@ def _draw_residents(ax: Axes, reigns: pd.DataFrame, named: int, shortest: float)
     ax.set_ylim(top=_BAND[1])
     ax.spines["left"].set_bounds(-0.02, 1)
     ax.text(-0.01, sum(_BAND) / 2, "Resident", transform=ax.get_yaxis_transform(), ha="right", va="center")
-    long = reigns.loc[reigns["duration"] >= shortest].assign(name=lambda rows: rows["strategy"].map(str))
-    long = long.loc[long["name"].isin(long.groupby("name")["duration"].sum().nlargest(named).index)]
-    names = list(dict.fromkeys(long["name"]))
+    reigns = reigns.assign(name=reigns["strategy"].map(str)).reset_index(drop=True)
+    reigns = reigns.loc[reigns["name"].isin(reigns.groupby("name")["duration"].sum().nlargest(named).index)]
+    is_longest = reigns.index.isin(reigns.groupby("name")["duration"].idxmax())
+    long = reigns.loc[is_longest | (reigns["duration"] >= shortest)]
+    names, free_from = list(dict.fromkeys(long["name"])), -np.inf
     for start, duration, rate, name in long[["generation", "duration", "cooperation", "name"]].itertuples(index=False):
-        ink = "white" if abs(rate - 0.5) > 0.3 else BLACK
-        number = str(names.index(name) + 1)
-        ax.text(start + duration / 2, sum(_BAND) / 2, number, color=ink, ha="center", va="center_baseline", size=9)
-        ax.vlines([start, start + duration], *_BAND, color="white", linewidth=0.7)
+        middle, number = start + duration / 2, str(names.index(name) + 1)
+        if duration >= shortest:
+            ink = "white" if abs(rate - 0.5) > 0.3 else BLACK
+            ax.text(middle, sum(_BAND) / 2, number, color=ink, ha="center", va="center_baseline", size=9)
+            ax.vlines([start, start + duration], *_BAND, color="white", linewidth=0.7)
+        else:  # its number stands above the band, clear of the one before
+            at, pointer = max(middle, free_from), {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+            ax.annotate(number, (middle, _BAND[1]), (at, _BAND[1] + 0.05), ha="center", size=9, arrowprops=pointer)
+            free_from = at + shortest
     if names:
         labels = [f"{number}  {label}" for number, label in enumerate(labels_of(names, digits=2, width=36), 1)]
         rates = long.groupby("name")["cooperation"].mean()

@@ -1,5 +1,6 @@
 """Values and strategies as short texts for legends and ticks."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 
@@ -10,10 +11,18 @@ from ..support.printing import with_short_numbers
 def label_of(column: str) -> str:
     """Return the axis label of a parameter, or of any other column of a table."""
     if column in SPECS:
-        return SPECS[column].label
+        return italic(SPECS[column].label)
+    if of_role := re.fullmatch(r"(cooperation|payoff)_([01])", column):
+        return f"{of_role[1].capitalize()} of role {of_role[2]}"
     if column.startswith("share_"):
         return f"Share of {labels_of([column.removeprefix('share_')])[0]}"
     return _as_text(column.replace("_", " ").capitalize())
+
+
+def italic(text: str) -> str:
+    """Return one of our own texts with its symbols in italics. What is a formula already stays as it is."""
+    symbol = r"(?<![\w'])[bcmpquCNPRSTβδεμ](?![\w'])"
+    return re.sub(rf"(\$.*?\$)|{symbol}", lambda found: found[1] or f"${found[0]}$", text)
 
 
 def labels_of(values: Iterable[object], digits: int = 4, width: int | None = None) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..agents.notation.parsing import parse_strategy
@@ -23,7 +24,15 @@ class Measure(NamedTuple):
     @property
     def is_share(self) -> bool:
         """Whether it lies between 0 and 1."""
-        return self.column.endswith("cooperation") or self.column.startswith(("share_", "frequency_"))
+        return self.is_cooperation or self.column.startswith(("share_", "frequency_"))
+
+    @property
+    def is_cooperation(self) -> bool:
+        return self.column.removesuffix("_0").removesuffix("_1").endswith("cooperation")
+
+    def values_in(self, table: pd.DataFrame) -> list[np.ndarray]:
+        """Return the heights, and the ends of their intervals. What the table lacks is NaN."""
+        return list(table.reindex(columns=list(self)).to_numpy(float).T)
 
 
 def with_measure(table: pd.DataFrame, wanted: str | Strategy) -> tuple[pd.DataFrame, Measure]:
@@ -39,6 +48,12 @@ def with_measure(table: pd.DataFrame, wanted: str | Strategy) -> tuple[pd.DataFr
         raise InputValueError(f"The column {column!r} holds no numbers to draw.")
     prefix = "" if column == "cooperation" else f"{column}_"
     return table, Measure(column, f"{prefix}low", f"{prefix}high")
+
+
+def with_named_gaps(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """Return the table with "none" where a column of names has no value, so that those rows are drawn too."""
+    names = [name for name in columns if any(isinstance(value, str) for value in table[name])]
+    return table.fillna(dict.fromkeys(names, "none"))
 
 
 def check_columns(table: pd.DataFrame, *columns: str | None) -> None:

@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +20,7 @@ ABUNDANCE_MAP = LinearSegmentedColormap.from_list("abundance", ABUNDANCE_SCALE).
 #: The width and height of one panel, in inches.
 PANEL = (6.4, 4.2)
 SQUARE_TICKS = (0, 0.5, 1)
+UNCONVERGED, INTERVAL_ONLY = "not converged", "interval only"
 
 
 def new_figure(width: float = PANEL[0], height: float = PANEL[1]) -> Figure:
@@ -32,9 +34,32 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return ax
 
 
+def label_axes(ax: Axes, across: str, up: str) -> None:
+    """Label both axes, but one that panels share only at the edge of their grid."""
+    place = ax.get_subplotspec()
+    if not (place and len(ax.get_shared_x_axes().get_siblings(ax)) > 1) or place.is_last_row():
+        ax.set_xlabel(across)
+    if not (place and len(ax.get_shared_y_axes().get_siblings(ax)) > 1) or place.is_first_col():
+        ax.set_ylabel(up)
+
+
+def legend_beside(*axes: Axes, title: str | None = None) -> None:
+    """Give `axes` one legend, to the right of the last, where it can cover no data."""
+    entries = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        if (legend := ax.get_legend()) is not None:
+            entries |= dict(zip((text.get_text() for text in legend.get_texts()), legend.legend_handles, strict=True))
+            legend.remove()
+        entries |= dict(zip(labels, handles, strict=True))
+    if labels := sorted(entries, key=lambda label: label in (UNCONVERGED, INTERVAL_ONLY)):
+        place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+        axes[-1].legend([entries[label] for label in labels], labels, title=title, **place)
+
+
 def label_square(ax: Axes) -> None:
     """Make `ax` the square of reactive strategies."""
-    ax.set(xlabel="p, after cooperation", ylabel="q, after defection", xlim=(0, 1), ylim=(0, 1), aspect="equal")
+    ax.set(xlabel="$p$, after cooperation", ylabel="$q$, after defection", xlim=(0, 1), ylim=(0, 1), aspect="equal")
     ax.set(xticks=SQUARE_TICKS, yticks=SQUARE_TICKS)
 
 

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 from ...support.errors import InputValueError
 from ...support.text import name_key, suggestion
-from .all_costs import ALL_COSTS
-from .characteristic_curve import CHARACTERISTIC_CURVE
 from .declaration import Declaration
-from .diversity_effect import DIVERSITY_EFFECT
-from .horizon import AGAINST_THE_HORIZON
-from .lowest_benefit import LOWEST_BENEFIT
-from .memory_one import MEMORY_ONE
-from .memory_two import MEMORY_TWO
-from .payoff_table import PAYOFF_TABLE
-from .phenotypic import PHENOTYPIC
-from .reduced_set_bars import REDUCED_SET_BARS
-from .strategy_abundance import STRATEGY_ABUNDANCE
-from .three_strategies import THREE_STRATEGIES
-from .three_strategy_hump import THREE_STRATEGY_HUMP
-from .two_strategies import TWO_STRATEGIES
-from .without_allc import WITHOUT_ALLC
+from .exact.payoff_table import PAYOFF_TABLE
+from .exact.reduced_set_bars import REDUCED_SET_BARS
+from .exact.three_strategies import THREE_STRATEGIES
+from .exact.three_strategy_hump import THREE_STRATEGY_HUMP
+from .exact.two_strategies import TWO_STRATEGIES
+from .exact.without_allc import WITHOUT_ALLC
+from .simulated.all_costs import ALL_COSTS
+from .simulated.characteristic_curve import CHARACTERISTIC_CURVE
+from .simulated.diversity_effect import DIVERSITY_EFFECT
+from .simulated.horizon import AGAINST_THE_HORIZON
+from .simulated.lowest_benefit import LOWEST_BENEFIT
+from .simulated.memory_one import MEMORY_ONE
+from .simulated.memory_two import MEMORY_TWO
+from .simulated.phenotypic import PHENOTYPIC
+from .simulated.strategy_abundance import STRATEGY_ABUNDANCE
 
 FIGURES = {
     figure.name: figure

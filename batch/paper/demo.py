@@ -32,16 +32,17 @@ def demo_cells() -> list[Cell]:
 
 def draw_demo(table: pd.DataFrame) -> Axes:
     """Draw the curve, and name its highest point and the lowest one to the right of that."""
-    ax = plot_curve(table, "mutation_rate", label="mean, with its 95% interval")
+    ax = plot_curve(table, "mutation_rate")
+    ax.set_ylabel("Cooperation, with its 95% interval")
     rates, cooperation = table["mutation_rate"].to_numpy(), table["cooperation"].to_numpy()
     hump = int(cooperation.argmax())
     valley = hump + int(cooperation[hump:].argmin())
     for name, row, shift in (("hump", hump, 11), ("valley", valley, -17)):
         point = rates[row], cooperation[row]
-        ax.annotate(f"{name}, u = {point[0]:g}", point, xytext=(0, shift), textcoords="offset points", ha="center")
+        ax.annotate(f"{name}, $u$ = {point[0]:g}", point, xytext=(0, shift), textcoords="offset points", ha="center")
     setting = Parameters()
     ax.set_title(
-        f"Mutation enhances cooperation (reactive strategies, N = {setting.population_size}, c = {setting.cost:g})",
+        f"Mutation enhances cooperation (reactive strategies, $N$ = {setting.population_size}, $c$ = {setting.cost:g})",
         fontsize="medium",
         pad=12,
     )

@@ -1,6 +1,7 @@
 """Panels, titles and legends, the same in every figure."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from string import ascii_lowercase
 from typing import Any
 
@@ -56,16 +57,9 @@ def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
 def letter(axes: Sequence[Axes], titles: Sequence[str]) -> None:
     for ax, mark, title in zip(axes, ascii_lowercase, titles, strict=False):
         ax.set_title(rf"$\bf{{{mark}}}$   {title}", loc="left", fontsize="medium")
-
-
-def legend_beside(*axes: Axes) -> None:
-    """Replace the legends of `axes` by one to the right of the last, where it can cover no data."""
-    entries = {}
-    for ax in axes:
-        if (legend := ax.get_legend()) is not None:
-            entries |= dict(zip((text.get_text() for text in legend.get_texts()), legend.legend_handles, strict=True))
-            legend.remove()
-    labels = sorted(entries, key=lambda label: label == "not converged")
-    axes[-1].legend(
-        [entries[label] for label in labels], labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
-    )
+    for left, right in reversed(list(pairwise(axes))):  # panels side by side that show one quantity name it once
+        if (
+            left.get_position().y0 == right.get_position().y0
+            and left.get_ylabel() == right.get_ylabel() == "Cooperation"
+        ):
+            right.set_ylabel("")

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+from matplotlib.text import Text
 
+from ...plots.labels import italic
 from ...plots.style import save
 from ...support.seeds import Seed
 from ..run.cost import Cost, estimate_cost
@@ -80,8 +82,10 @@ class Studio:
         table = figure.table(list(dict.fromkeys(figure.points(self._effort))), run)
         table.to_csv(self.out / f"{figure.name}.csv", index=False, float_format="%.12g", lineterminator="\n")
         picture = figure.draw(table)
-        if text := caption(table):
-            picture.supxlabel(f"{text} {picture.get_supxlabel()}".strip(), fontsize="small")
+        if line := caption(table):
+            picture.supxlabel(f"{line} {picture.get_supxlabel()}".strip(), fontsize="small")
+        for text in picture.findobj(Text):
+            text.set_text(italic(text.get_text()))
         save(picture, self.out / f"{figure.name}.png")
         picture.set_layout_engine("none")  # so that the PDF keeps the PNG's layout
         save(picture, self.out / f"{figure.name}.pdf")

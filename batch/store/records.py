@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, StrictBool, TypeAdapter, ValidationError
 
-from ...model.estimates.estimate import share_names
 from ...model.estimates.run_length import RunLength
+from ...model.parameters import Parameters
 from ..study.cells import Cell, rounded
 from .keys import cell_keys, digest
 from .results import CellResult, Count
@@ -131,7 +131,7 @@ def _reader() -> TypeAdapter[Record]:
 
 def records_for(cells: Sequence[Cell]) -> list[Record]:
     one_of_each_space = {_space_identity(cell): cell for cell in cells}
-    names = {space: share_names(cell.parameters) for space, cell in one_of_each_space.items()}
+    names = {space: _share_names(cell.parameters) for space, cell in one_of_each_space.items()}
     records = []
     for key, cell in zip(cell_keys(cells), cells, strict=True):
         plain, shares = cell.parameters.as_plain(), names[_space_identity(cell)]
@@ -140,8 +140,14 @@ def records_for(cells: Sequence[Cell]) -> list[Record]:
     return records
 
 
-def _space_identity(cell: Cell) -> tuple[int, bool]:
-    return id(cell.parameters.strategy_space), cell.parameters.continuation < 1
+def _share_names(parameters: Parameters) -> tuple[str, ...]:
+    """With roles, the first role's come before the second's. A name that both have is the sum of its two shares."""
+    return tuple(name for space in parameters.spaces for name in space.names)
+
+
+def _space_identity(cell: Cell) -> tuple[Any, ...]:
+    parameters = cell.parameters
+    return id(parameters.strategy_space), id(parameters.second_space), parameters.role_count, parameters.game_ends
 
 
 def _without_infinities(values: dict[str, Any]) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import Field, StrictBool, ValidationInfo, WrapValidator, field_validator
 
-from ...model.estimates.abundance import ABUNDANCE_BINS, abundance_of
 from ...model.estimates.estimate import Estimate
 from ...model.exact.result import Stationary
+from ...plots.entries import ABUNDANCE_BINS, REACTIVE, Entries
 
 _ROUNDING = 1e-9
 #: JSON has null where there is no number.
@@ -36,7 +36,7 @@ class CellResult:
     #: `abundance[i][j]` is the share of time with p in the i-th of 25 bins and q in the j-th.
     abundance: Annotated[list[Annotated[list[Share], _BINS]], _BINS] | None = None
     replicates: Count | None = None
-    #: The mean, low and high of each reporter of a user's model.
+    #: The mean, low and high of each reporter of a user's model, and of each role's cooperation and payoff.
     measures: dict[str, tuple[Number, Number, Number]] | None = None
     #: Rows of horizon, cooperation, low and high.
     trace: list[tuple[Count, Number, Number, Number]] | None = None
@@ -64,9 +64,10 @@ class CellResult:
             generations=estimate.generations,
             mean_payoff=estimate.mean_payoff,
             frequencies=None if math.isnan(estimate.cooperation) else shares,
-            abundance=abundance_of(estimate).tolist() if abundance else None,
+            abundance=Entries.of(estimate).histogram(*REACTIVE).tolist() if abundance else None,
             replicates=estimate.replicates,
-            measures=measures and {name: tuple(row.values()) for name, row in measures.items()},
+            measures={name: tuple(row.values()) for name, row in (measures or {}).items()} | _of_roles(estimate)
+            or None,
             trace=trace and list(zip(*trace.values(), strict=True)),
             mixed=estimate.mixed,
         )
@@ -74,9 +75,19 @@ class CellResult:
     @classmethod
     def of_exact(cls, exact: Stationary) -> "CellResult":
         value, shares = exact.cooperation, exact.frequencies.tolist()
-        return cls(None, True, value, value, value, mean_payoff=exact.mean_payoff, frequencies=shares)
+        roles = _of_roles(exact) or None
+        return cls(None, True, value, value, value, mean_payoff=exact.mean_payoff, frequencies=shares, measures=roles)
 
     @property
     def half_width(self) -> float:
         middle = (self.low + self.high) / 2 if math.isnan(self.cooperation) else self.cooperation
         return max(self.high - middle, middle - self.low)
+
+
+def _of_roles(result: Estimate | Stationary) -> dict[str, tuple[float, float, float]]:
+    roles = getattr(result, "roles", None)
+    return {
+        f"{name}_{role}": (row[name], row.get(f"{name}_low", row[name]), row.get(f"{name}_high", row[name]))
+        for name in ("cooperation", "payoff")
+        for role, row in enumerate(() if roles is None else roles.to_dict("records"))
+    }

@@ -5,9 +5,9 @@ import pytest
 
 from reciprocity.batch import sweep
 from reciprocity.batch.run import runner
-from reciprocity.model.estimates.long_run import LongRun
-from reciprocity.model.estimates.model_replicates import ModelReplicates
-from reciprocity.model.estimates.replicates import EngineReplicates
+from reciprocity.model.estimates.direct.long_run import LongRun
+from reciprocity.model.estimates.direct.model_replicates import ModelReplicates
+from reciprocity.model.estimates.direct.replicates import EngineReplicates
 from reciprocity.support.plugins import load_plugin
 
 COURSE = '''

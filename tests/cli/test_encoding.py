@@ -6,28 +6,12 @@ import sys
 import pytest
 
 from reciprocity.cli import main
-from reciprocity.cli.encoding import spell_what_streams_lack
 
 
 def redirect(monkeypatch, encoding):
     stream = io.TextIOWrapper(io.BytesIO(), encoding=encoding, newline="", write_through=True)
     monkeypatch.setattr(sys, "stdout", stream)
     return stream.buffer
-
-
-@pytest.mark.parametrize(
-    ("encoding", "printed"),
-    [
-        ("utf-8", "u → 0, β ≥ 10 ± N², 雪"),
-        ("cp1252", r"u -> 0, beta >= 10 ± N², \u96ea"),
-        ("ascii", r"u -> 0, beta >= 10 +/- N^2, \u96ea"),
-    ],
-)
-def test_only_what_the_encoding_lacks_is_spelt(monkeypatch, encoding, printed):
-    written = redirect(monkeypatch, encoding)
-    spell_what_streams_lack()
-    print("u → 0, β ≥ 10 ± N², 雪", end="")
-    assert written.getvalue().decode(encoding) == printed
 
 
 def test_the_verdicts_of_a_figure_reach_a_cp1252_file(monkeypatch, tmp_path):
@@ -39,4 +23,4 @@ def test_the_verdicts_of_a_figure_reach_a_cp1252_file(monkeypatch, tmp_path):
     written = redirect(monkeypatch, "cp1252")
     with pytest.raises(SystemExit) as ended:
         main()
-    assert ended.value.code == 0 and b"low as u -> 0." in written.getvalue()
+    assert ended.value.code == 0 and rb"low as u \N{RIGHTWARDS ARROW} 0." in written.getvalue()

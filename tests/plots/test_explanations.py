@@ -112,12 +112,13 @@ def test_the_gradient_has_p_across_and_turns_at_the_ratio_of_cost_to_benefit():
     assert np.median(cosines(steps, np.array([exact.selection_gradient(at, cost=0.3) for at in starts]))) > 0.99
 
 
-def test_a_history_names_the_long_reigns_alone():
+def test_a_history_names_the_longest_reigns_however_narrow():
     ax = plot_history(REIGNS)
-    assert texts_of(ax.get_legend()) == ["1  ALLD", "2  GTFT(0.15)"]
+    assert texts_of(ax.get_legend()) == ["1  ALLD", "2  Reactive(0.5, 0.5)", "3  GTFT(0.15)"]
     assert [(text.get_position()[0], text.get_text()) for text in ax.texts[1:]] == [
         (200, "1"),
-        (650.5, "2"),
+        (400.5, "2"),
+        (650.5, "3"),
         (950, "1"),
     ]
     assert ax.lines[0].get_xydata().tolist() == [[0, 0.1], [400, 0.5], [401, 0.9], [900, 0], [1000, 0]]
@@ -132,7 +133,7 @@ def test_a_history_of_a_model_follows_its_steps_under_its_residents():
     for run in (steps, model):
         ax = plot_history(run)
         assert list(ax.lines[0].get_ydata()[:-1]) == steps["step_cooperation"].tolist()[1:]
-    assert texts_of(ax.get_legend()) == ["1  ALLD"]
+    assert texts_of(ax.get_legend())[0] == "1  ALLD"
 
 
 def test_an_estimate_gives_its_trace_and_its_abundance():
@@ -145,13 +146,19 @@ def test_an_estimate_gives_its_trace_and_its_abundance():
         plot_trace(simulate(population_size=10, generations=1000, rng=1))
 
 
-def test_the_square_takes_any_table_that_is_reactive_and_names_one_that_is_not():
+def test_the_square_takes_any_table_and_names_a_strategy_that_has_none():
     given = {"population_size": 4, "mutation_rate": 0, "horizon": 3, "replicates": 2, "engine": "numpy"}
     estimate = simulate(initial="(0.9, 0.1, 0.9, 0.1)", **given)
     assert plot_abundance(estimate).collections[0].get_array()[2, 22] == 1
-    for name in ("WSLS", "CTFT"):
-        with pytest.raises(ValueError, match=f"reactive strategies, but .* holds {name}"):
-            plot_abundance(simulate(initial=name, **given))
+    wsls = simulate(initial="wsls", **given)
+    ax = plot_abundance(wsls)
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["CC", "CD", "DC", "DD"]
+    assert ax.collections[-1].get_array().argmax(axis=0).tolist() == [24, 0, 0, 24]
+    assert plot_abundance(wsls, x="cd", y="DD").collections[0].get_array()[24, 0] == 1
+    with pytest.raises(ValueError, match=r"no entry 'p'\. They have CC, CD"):
+        plot_abundance(wsls, x="p")
+    with pytest.raises(ValueError, match="sample holds CTFT"):
+        plot_abundance(simulate(initial="ctft", **given))
 
 
 def test_a_payoff_matrix_brings_its_names():

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 from reciprocity.agents import GTFT
 from reciprocity.plots import plot_bars, plot_curve, plot_curves, plot_heat_map, plot_sweep, save
@@ -25,7 +26,7 @@ def test_a_curve_is_sorted_labelled_and_has_its_interval():
     assert ax.lines[0].get_xydata() == pytest.approx(np.array([[0.01, 0.5], [0.1, 0.8], [1, 0.2]]))
     band = ax.collections[0].get_paths()[0].vertices[:, 1]
     assert (band.min(), band.max()) == pytest.approx((0.1, 0.85))
-    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_legend()) == ("Mutation rate u", "Cooperation", None)
+    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_legend()) == ("Mutation rate $u$", "Cooperation", None)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,56 @@ def test_a_heat_map_puts_each_result_on_its_tile():
     ax = plot_sweep(table.drop(index=3).iloc[::-1])
     np.testing.assert_array_equal(ax.collections[0].get_array().filled(np.nan), expected)
     assert ax.lines[0].get_xydata().tolist() == [[2, 1]] and legend_of(ax) == ["not converged"]
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Mutation rate u", "Cost c")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Mutation rate $u$", "Cost $c$")
+
+
+def test_two_columns_give_panels_with_one_legend_and_one_label_for_each_axis():
+    table = table_of(cost=[0.5, 0.7], population_size=[10, 20, 30, 40], mutation_rate=[0.01, 0.1])
+    figure = plot_curves(table, "mutation_rate", by=["cost", "population_size"]).figure
+    assert [ax.get_title() for ax in figure.axes] == [f"Population size $N$ = {size}" for size in (10, 20, 30, 40)]
+    assert list(figure.axes[1].lines[1].get_ydata()) == table.query("cost == 0.7").cooperation[2:4].tolist()
+    assert [legend_of(ax) for ax in figure.axes if ax.get_legend()] == [["0.5", "0.7"]]
+    labels = [text.get_text() for text in figure.findobj(Text)]
+    assert labels.count("Cooperation") == labels.count("Mutation rate $u$") == 1
+
+
+def test_panels_take_the_place_of_a_given_axes():
+    other, ax = (figure := new_figure()).subplots(2)
+    plot_curves(
+        table_of(cost=[0.5], benefit=[1, 2], mutation_rate=[0.01, 0.1]), "mutation_rate", ["cost", "benefit"], ax=ax
+    )
+    assert figure.axes[0] is other and [ax.get_ylabel() for ax in figure.axes[1:]] == ["Cooperation", ""]
+
+
+def test_a_legend_covers_no_data():
+    ax = plot_sweep(table_of(cost=[0.5, 0.7], mutation_rate=[0.01, 0.1, 1]).assign(low=0, high=1))
+    ax.figure.draw_without_rendering()
+    legend = ax.get_legend().get_window_extent()
+    assert ax.bbox.x1 <= legend.x0 and legend.x1 <= ax.figure.bbox.x1
+
+
+def test_where_there_is_no_estimate_the_interval_is_drawn_alone():
+    table = table_of(cost=[0.1, 0.2, 0.3], benefit=[1])
+    table.loc[2, ["cooperation", "low", "high", "converged"]] = np.nan, 0.1, 0.9, False
+    ax = plot_curve(table, "cost")
+    band, whisker = ax.collections
+    assert band.get_paths()[0].vertices[:, 0].max() == 0.2 and legend_of(ax) == ["interval only"]
+    assert whisker.get_segments()[0].tolist() == [[0.3, 0.1], [0.3, 0.9]]
+    bars = plot_bars(table, "cost", "benefit")
+    assert len(bars.patches) == 2 and list(bars.lines[2].get_ydata()) == [0.1, 0.9]
+    tiles, *halves = plot_heat_map(table, "cost", "benefit").collections
+    assert [tuple(half.get_facecolor()[0]) for half in halves] == [tiles.to_rgba(0.1), tiles.to_rgba(0.9)]
+
+
+def test_each_role_gets_a_curve():
+    table = table_of(second_game=[None, "3,0,5,1"]).assign(cooperation_0=[None, 0.1], cooperation_1=[None, 0.9])
+    ax = plot_sweep(table)
+    assert legend_of(ax) == ["role 0", "role 1", "all"] and [line.get_ydata()[1] for line in ax.lines] == [
+        0.1,
+        0.9,
+        0.8,
+    ]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["none", "3,0,5,1"]
 
 
 def test_a_given_axes_is_used_and_saved(tmp_path):

@@ -3,12 +3,12 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..declaration import Claim, Declaration, select
+from ..grids import REDUCED_SET
+from ..layout import letter, titled_figure
+from ..shapes import ROUNDING, curve
+from ..verdicts import NO_DATA, Finding, Value, between, every
 from .compositions import MEAN_SHARES, SIMPLEX_RATES, draw_simplexes, points_of, simplex_points, with_compositions
-from .declaration import Claim, Declaration, select
-from .grids import REDUCED_SET
-from .layout import letter, titled_figure
-from .shapes import ROUNDING, curve
-from .verdicts import NO_DATA, Finding, Value, between, every
 
 
 def _draw(table: pd.DataFrame) -> Figure:

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from ...model.exact import stationary
-from ...plots.simplex import plot_simplex
-from .declaration import select, tabulate
-from .effort import Effort
-from .grids import powers_of_ten
-from .points import Point, Run, points
+from ....model.exact import stationary
+from ....plots.simplex import plot_simplex
+from ..declaration import select, tabulate
+from ..effort import Effort
+from ..grids import powers_of_ten
+from ..points import Point, Run, points
 
 #: From u = 1 down, in steps of 10^−0.4.
 SIMPLEX_RATES = tuple(reversed(powers_of_ten(-2.8, 2.5)))

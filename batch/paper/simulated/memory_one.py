@@ -5,13 +5,14 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .declaration import Claim, Declaration, select
-from .effort import Effort
-from .grids import CLOSE_CALL, CURVE, RARE, costs, few_rates
-from .layout import curves, legend_beside, letter, setting, titled_figure
-from .points import Point, points, with_budget
-from .shapes import MUCH, curve, little_at_high_cost, valley_and_hump
-from .verdicts import Finding, between, some, values
+from ....plots.style import legend_beside
+from ..declaration import Claim, Declaration, select
+from ..effort import Effort
+from ..grids import CLOSE_CALL, CURVE, RARE, costs, few_rates
+from ..layout import curves, letter, setting, titled_figure
+from ..points import Point, points, with_budget
+from ..shapes import MUCH, curve, little_at_high_cost, valley_and_hump
+from ..verdicts import Finding, between, some, values
 
 _RATES, _COSTS = (RARE, 0.01, 0.05), (0.7, 0.8)
 

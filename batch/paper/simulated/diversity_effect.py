@@ -6,14 +6,15 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .best_rate import LIFT, draw_bars, lifts, likely_repeats, ratio, search, search_and_repeat, search_points
-from .declaration import Claim, Declaration, select
-from .effort import Effort
-from .grids import bar_costs
-from .layout import legend_beside, letter, panels
-from .points import Point
-from .shapes import best_rate, curve, top_within
-from .verdicts import Finding, every, some
+from ....plots.style import legend_beside
+from ..best_rate import LIFT, draw_bars, lifts, likely_repeats, ratio, search, search_and_repeat, search_points
+from ..declaration import Claim, Declaration, select
+from ..effort import Effort
+from ..grids import bar_costs
+from ..layout import letter, panels
+from ..points import Point
+from ..shapes import best_rate, curve, top_within
+from ..verdicts import Finding, every, some
 
 _SPACES, _SIZES = ("reactive", "memory-1"), (100, 200)
 _PANELS = list(product(_SPACES, _SIZES))

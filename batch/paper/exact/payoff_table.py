@@ -5,11 +5,11 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...agents import ALLC, ALLD, GTFT, Game, payoffs
-from ...plots.payoffs import plot_payoffs
-from .declaration import Declaration
-from .layout import panels
-from .points import Point, Run
+from ....agents import ALLC, ALLD, GTFT, Game, payoffs
+from ....plots.payoffs import plot_payoffs
+from ..declaration import Declaration
+from ..layout import panels
+from ..points import Point, Run
 
 _COST, _GENEROSITY = 0.7, 0.1
 _STRATEGIES = {"ALLD": ALLD, "GTFT(q)": GTFT(_GENEROSITY), "ALLC": ALLC}

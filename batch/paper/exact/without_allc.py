@@ -3,15 +3,15 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...plots.sweeps import plot_curve
+from ....plots.sweeps import plot_curve
+from ..declaration import Claim, Declaration, select
+from ..effort import Effort
+from ..grids import RARE, exact_rates
+from ..layout import letter, titled_figure
+from ..points import Point, points
+from ..shapes import curve
+from ..verdicts import NO_DATA, Finding, between, every, values
 from .compositions import draw_simplexes, points_of, simplex_points, with_compositions
-from .declaration import Claim, Declaration, select
-from .effort import Effort
-from .grids import RARE, exact_rates
-from .layout import letter, titled_figure
-from .points import Point, points
-from .shapes import curve
-from .verdicts import NO_DATA, Finding, between, every, values
 
 _SPACE = "alld, gtft(0.1), alld"
 

@@ -5,15 +5,15 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...plots.sweeps import plot_heat_map
-from .caption import power
-from .declaration import Claim, Declaration, select
-from .effort import Budget, Effort
-from .grids import powers_of_ten
-from .layout import panels
-from .points import MEMORY_TWO_HORIZON, Point, points
-from .shapes import MUCH, Curve, best_rate, curve, describe, never_above, valley_beyond
-from .verdicts import NO_DATA, Finding, between, every, some
+from ....plots.sweeps import plot_heat_map
+from ..caption import power
+from ..declaration import Claim, Declaration, select
+from ..effort import Budget, Effort
+from ..grids import powers_of_ten
+from ..layout import panels
+from ..points import MEMORY_TWO_HORIZON, Point, points
+from ..shapes import MUCH, Curve, best_rate, curve, describe, never_above, valley_beyond
+from ..verdicts import NO_DATA, Finding, between, every, some
 
 _COSTS = (0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95)
 _BUDGET = Budget(widest=0.15, aim=0.05, mutants=2e7)

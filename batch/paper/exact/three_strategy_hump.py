@@ -5,13 +5,14 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .declaration import Claim, Declaration, select
-from .effort import Effort
-from .grids import REDUCED_SET, exact_rates, space_name
-from .layout import curves, legend_beside, letter, panels
-from .points import Point, points
-from .shapes import curve, valley_and_hump
-from .verdicts import Finding
+from ....plots.style import legend_beside
+from ..declaration import Claim, Declaration, select
+from ..effort import Effort
+from ..grids import REDUCED_SET, exact_rates, space_name
+from ..layout import curves, letter, panels
+from ..points import Point, points
+from ..shapes import curve, valley_and_hump
+from ..verdicts import Finding
 
 _SPACES = {"1:1:1": REDUCED_SET, "2:1:1": space_name("2*alld, gtft(0.1), allc")}
 

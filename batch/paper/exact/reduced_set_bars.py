@@ -3,13 +3,14 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .best_rate import LIFT, draw_bars, lifts, search_and_repeat
-from .declaration import Claim, Declaration
-from .effort import Effort
-from .grids import RARE, REDUCED_SET, bar_costs, exact_rates
-from .layout import legend_beside, panels
-from .points import Point, points
-from .verdicts import every, some
+from ....plots.style import legend_beside
+from ..best_rate import LIFT, draw_bars, lifts, search_and_repeat
+from ..declaration import Claim, Declaration
+from ..effort import Effort
+from ..grids import RARE, REDUCED_SET, bar_costs, exact_rates
+from ..layout import panels
+from ..points import Point, points
+from ..verdicts import every, some
 
 
 def _points(effort: Effort) -> list[Point]:

@@ -6,14 +6,15 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .best_rate import DEAREST, as_bar
-from .declaration import Claim, Declaration, select
-from .effort import Effort
-from .grids import CLOSE_CALL, CURVE, RARE, costs, rates
-from .layout import curves, legend_beside, letter, panels
-from .points import Point, points, with_budget
-from .shapes import best_rate, curve, little_at_high_cost, top_within, valley_and_hump
-from .verdicts import Finding, between, every, values
+from ....plots.style import legend_beside
+from ..best_rate import DEAREST, as_bar
+from ..declaration import Claim, Declaration, select
+from ..effort import Effort
+from ..grids import CLOSE_CALL, CURVE, RARE, costs, rates
+from ..layout import curves, letter, panels
+from ..points import Point, points, with_budget
+from ..shapes import best_rate, curve, little_at_high_cost, top_within, valley_and_hump
+from ..verdicts import Finding, between, every, values
 
 _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
 

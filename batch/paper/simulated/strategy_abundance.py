@@ -7,14 +7,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
-from ...plots.abundance import plot_abundance, plot_abundance_bars
-from ...support.arrays import Floats
-from ..store.results import ABUNDANCE_BINS
-from .declaration import Claim, Declaration, select
-from .effort import Budget, Effort
-from .layout import letter, titled_figure
-from .points import HORIZON, LONG_RUN_RATE, Point, Run, answer, points
-from .verdicts import NO_DATA, Finding, Value, between, every, exceeds
+from ....plots.abundance import plot_abundance, plot_abundance_bars
+from ....plots.entries import ABUNDANCE_BINS
+from ....support.arrays import Floats
+from ..declaration import Claim, Declaration, select
+from ..effort import Budget, Effort
+from ..layout import letter, titled_figure
+from ..points import HORIZON, LONG_RUN_RATE, Point, Run, answer, points
+from ..verdicts import NO_DATA, Finding, Value, between, every, exceeds
 
 _RATES = (1e-4, 1e-3, 0.01, 0.1)
 #: A histogram comes without an interval, so the scatter between independent runs supplies one.

@@ -5,13 +5,14 @@ from dataclasses import replace
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...plots.trace import plot_trace
-from .best_rate import likely_repeats, ratio, search_points, tops
-from .declaration import Declaration, select, table_of, tabulate
-from .effort import Effort
-from .grids import CURVE
-from .layout import colour_of, legend_beside, letter, panels
-from .points import Answer, Point, Run, answer
+from ....plots.style import legend_beside
+from ....plots.trace import plot_trace
+from ..best_rate import likely_repeats, ratio, search_points, tops
+from ..declaration import Declaration, select, table_of, tabulate
+from ..effort import Effort
+from ..grids import CURVE
+from ..layout import colour_of, letter, panels
+from ..points import Answer, Point, Run, answer
 
 #: The costs in each panel. At higher costs the takeover method can't give a narrow curve for reactive strategies.
 _COSTS = {("reactive", 200): (0.7,), ("memory-1", 100): (0.7, 0.8, 0.9), ("memory-1", 200): (0.7, 0.8, 0.9)}

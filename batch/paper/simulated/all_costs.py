@@ -3,11 +3,12 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .declaration import Declaration
-from .effort import Effort
-from .grids import CURVE, costs, rates
-from .layout import curves, legend_beside, panels
-from .points import Point, points
+from ....plots.style import legend_beside
+from ..declaration import Declaration
+from ..effort import Effort
+from ..grids import CURVE, costs, rates
+from ..layout import curves, panels
+from ..points import Point, points
 
 
 def _points(effort: Effort) -> list[Point]:

@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...agents.strategies.strategy import table_of
-from ...model.exact import generosity_threshold
-from ...plots.colours import BLACK, BLUE, GREY, VERMILION
-from .declaration import Claim, Declaration, select, tabulate
-from .effort import Effort
-from .grids import RARE, exact_rates
-from .layout import curves, legend_beside, letter, panels
-from .points import Point, Run, points
-from .shapes import curve, monotone
-from .verdicts import Finding, between, every, values
+from ....agents.strategies.strategy import table_of
+from ....model.exact import generosity_threshold
+from ....plots.colours import BLACK, BLUE, GREY, VERMILION
+from ....plots.style import legend_beside
+from ..declaration import Claim, Declaration, select, tabulate
+from ..effort import Effort
+from ..grids import RARE, exact_rates
+from ..layout import curves, letter, panels
+from ..points import Point, Run, points
+from ..shapes import curve, monotone
+from ..verdicts import Finding, between, every, values
 
 _COST, _LARGE = 0.6, 1000
 _GENEROSITIES = (0.1, 0.2, 0.25, 0.3, 0.4)

@@ -7,15 +7,16 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...plots.colours import GREY
-from ...plots.sweeps import plot_curve
-from .declaration import Claim, Declaration, select
-from .effort import Effort
-from .grids import CLOSE_CALL, CURVE, RARE, REDUCED_SET, exact_rates, rates
-from .layout import curves, legend_beside, letter, panels, setting
-from .points import Point, points, with_budget
-from .shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
-from .verdicts import Finding, every
+from ....plots.colours import GREY
+from ....plots.style import legend_beside
+from ....plots.sweeps import plot_curve
+from ..declaration import Claim, Declaration, select
+from ..effort import Effort
+from ..grids import CLOSE_CALL, CURVE, RARE, REDUCED_SET, exact_rates, rates
+from ..layout import curves, letter, panels, setting
+from ..points import Point, points, with_budget
+from ..shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
+from ..verdicts import Finding, every
 
 _NAMES = {"reactive": "Reactive", REDUCED_SET: "ALLD, GTFT(0.1), ALLC"}
 _RATES = {"reactive": (RARE, 1e-3), REDUCED_SET: (RARE, 1e-4, 1e-3)}

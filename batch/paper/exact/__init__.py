@@ -1,0 +1,1 @@
+"""The figures of finite sets, which are solved exactly."""
