@@ -19,11 +19,11 @@ def count(assembly: str) -> str:
 def main() -> None:
     from reciprocity.agents.play import pairs
     from reciprocity.model import ReciprocityModel
-    from reciprocity.model.engines.compiled import synchronous
+    from reciprocity.model.engines.compiled.by_count import synchronous
 
     for space in ("reactive", "memory-1"):
         ReciprocityModel(engine="compiled", strategy_space=space).step()
-        for name, function in {"all pairs": pairs.play_all, "generations": synchronous.run_synchronous}.items():
+        for name, function in {"all pairs": pairs.play_rows, "generations": synchronous.run_synchronous}.items():
             print(f"{space}, {name}: {count(function.inspect_asm(function.signatures[-1]))}")
 
 

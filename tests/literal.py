@@ -90,61 +90,99 @@ def fit_of_transitions(path, row_of):
 
 
 class LawOnGraph:
-    """A state is each player's strategy, as its place in `strategies`. Rows are the chances after one generation."""
+    """A state is each player's strategy, as its place in that player's list. Rows are the chances after a generation.
 
-    def __init__(self, graph, strategies, game, selection_strength, mutation_rate):
-        self.circles = [list(graph[player]) for player in range(len(graph))]
-        self.pay = np.array([[payoffs(a, b, game)[0] for b in strategies] for a in strategies])
-        self.beta, self.u, self.kinds = selection_strength, mutation_rate, len(strategies)
-        self.states = list(product(range(self.kinds), repeat=len(graph)))
+    Players play along the edges of `graph`, and look along those of `looks`, which is by default the same.
+    `strategies` and `game` are everybody's, or a list with one for each player.
+    """
+
+    def __init__(self, graph, strategies, game, selection_strength, mutation_rate, migration=0, looks=None):
+        self.size = size = len(graph)
+        self.plays, self.looks = (_weighted_circles(each) for each in (graph, looks or graph))
+        lists, games = (each if isinstance(each, list) else [each] * size for each in (strategies, game))
+        self.pay = {
+            (i, j): [[payoffs(a, b, games[i])[0] for b in lists[j]] for a in lists[i]]
+            for i in range(size)
+            for j in self.plays[i]
+        }
+        self.beta, self.u, self.migration = selection_strength, mutation_rate, migration
+        self.kinds = [len(each) for each in lists]
+        self.states = list(product(*map(range, self.kinds)))
 
     def rows(self, rule):
         """Return the row of every state."""
         if rule in ("synchronous", "wright-fisher"):
-            fates = ([self._fate(state, self._models(rule, state, i)) for i in self._players] for state in self.states)
+            fates = ([self._fate(rule, state, i) for i in range(self.size)] for state in self.states)
             matrix = np.array([reduce(np.kron, each) for each in fates])
         else:
-            matrix = np.linalg.matrix_power(self._one_revision(rule), len(self.circles))
+            matrix = np.linalg.matrix_power(self._one_revision(rule), self.size)
         return {state: dict(zip(self.states, row, strict=True)) for state, row in zip(self.states, matrix, strict=True)}
-
-    @property
-    def _players(self):
-        return range(len(self.circles))
 
     def _one_revision(self, rule):
         place = {state: number for number, state in enumerate(self.states)}
         matrix = np.zeros((len(place), len(place)))
         for state in self.states:
             if rule == "birth-death":
+                parents = self._by_fitness({i: (1, self._earned(state, i)) for i in range(self.size)})
                 events = [
-                    (chance / len(self.circles[parent]), player, {parent: 1})
-                    for parent, chance in self._by_fitness(state, self._players).items()
-                    for player in self.circles[parent]
+                    (chance * likelihood * share, player, self._or_mutant(player, [(state[parent], 1)]))
+                    for parent, chance in parents.items()
+                    for likelihood, circle in self._circles(parent)
+                    for player, share in circle.items()
                 ]
             else:
-                events = [(1 / len(state), player, self._models(rule, state, player)) for player in self._players]
-            for chance, player, models in events:
-                for new, fate in enumerate(self._fate(state, models)):
-                    matrix[place[state], place[(*state[:player], new, *state[player + 1 :])]] += chance * fate
+                events = [(1 / self.size, player, self._fate(rule, state, player)) for player in range(self.size)]
+            for chance, player, fate in events:
+                for new, likelihood in enumerate(fate):
+                    matrix[place[state], place[_with(state, player, new)]] += chance * likelihood
         return matrix
 
-    def _fate(self, state, models):
-        fate = np.full(self.kinds, self.u / self.kinds)
-        for model, chance in models.items():
-            fate[state[model]] += (1 - self.u) * chance
+    def _fate(self, rule, state, player):
+        """Return the chances of what a revising player holds afterwards."""
+        own, outcomes = (1, self._earned(state, player)), []
+        if rule == "introspection":
+            for new in range(self.kinds[player]):
+                adopts = self._by_fitness({0: own, 1: (1, self._earned(_with(state, player, new), player))})[1]
+                outcomes += [(new, adopts / self.kinds[player]), (state[player], (1 - adopts) / self.kinds[player])]
+            return self._or_mutant(player, outcomes)
+        for likelihood, circle in self._circles(player):
+            others = {other: (share, self._earned(state, other)) for other, share in circle.items()}
+            if rule in ("wright-fisher", "death-birth"):
+                itself = {player: (1 / len(circle), own[1])} if rule == "wright-fisher" else {}
+                outcomes += [(state[i], likelihood * chance) for i, chance in self._by_fitness(others | itself).items()]
+                continue
+            for other, (share, earned) in others.items():  # the Fermi chance is that of a draw by fitness from two
+                pair = self._by_fitness({player: own, other: (1, earned)})
+                outcomes += [(state[i], likelihood * share * chance) for i, chance in pair.items()]
+        return self._or_mutant(player, outcomes)
+
+    def _or_mutant(self, player, outcomes):
+        fate = np.full(self.kinds[player], self.u / self.kinds[player])
+        for strategy, chance in outcomes:
+            fate[strategy] += (1 - self.u) * chance
         return fate
 
-    def _models(self, rule, state, player):
-        """Return the chance that `player` copies each player."""
-        circle = self.circles[player]
-        if rule in ("wright-fisher", "death-birth"):
-            return self._by_fitness(state, circle + [player] * (rule == "wright-fisher"))
-        # The Fermi chance is that of a draw by fitness between the two.
-        models = {other: self._by_fitness(state, [player, other])[other] / len(circle) for other in circle}
-        return models | {player: max(1 - sum(models.values()), 0)}
+    def _circles(self, player):
+        """Return the sets of neighbours that a player may have in a revision, each with its chance."""
+        everybody = {other: 1 / (self.size - 1) for other in range(self.size) if other != player}
+        return [(1 - self.migration, self.looks[player])] + [(self.migration, everybody)] * (self.migration > 0)
 
-    def _by_fitness(self, state, players):
-        earned = {i: sum(self.pay[state[i], state[j]] for j in self.circles[i]) / len(self.circles[i]) for i in players}
-        gaps = {i: round(payoff - max(earned.values()), 10) for i, payoff in earned.items()}
-        fitness = {i: math.exp(self.beta * gap) if gap else 1.0 for i, gap in gaps.items()}
+    def _earned(self, state, i):
+        return sum(share * self.pay[i, j][state[i]][state[j]] for j, share in self.plays[i].items())
+
+    def _by_fitness(self, candidates):
+        """Return each candidate's chance, given its weight and its payoff."""
+        best = max(earned for _, earned in candidates.values())
+        gaps = {i: round(earned - best, 10) for i, (_, earned) in candidates.items()}
+        fitness = {i: candidates[i][0] * (math.exp(self.beta * gap) if gap else 1.0) for i, gap in gaps.items()}
         return {i: value / sum(fitness.values()) for i, value in fitness.items()}
+
+
+def _weighted_circles(graph):
+    """Return for each player its neighbours' shares of its edges' weight."""
+    strengths = graph.degree(weight="weight")
+    return [{j: edge.get("weight", 1) / strengths[i] for j, edge in graph[i].items()} for i in range(len(graph))]
+
+
+def _with(state, player, strategy):
+    return (*state[:player], strategy, *state[player + 1 :])

@@ -5,10 +5,9 @@ from ..parameters import Parameters
 from .engine import Engine, Roster
 from .networked import NetworkEngine
 from .plain import NumpyEngine
-from .well_mixed import CompiledEngine
+from .well_mixed import CompiledEngine, FollowingEngine
 
 ENGINE_NAMES = ("auto", "numpy", "compiled")
-ENGINES = {"numpy": (NumpyEngine,)}
 #: Up to this size, one generation in NumPy takes no longer than the rest of a Mesa step.
 _LARGEST_WATCHED = 1000
 
@@ -20,12 +19,13 @@ def choose_engine(
 
     With `follow_players` the engine `keeps_players`. A `watched` run is looked at after every generation.
     """
-    engines: list[type[Engine]] = [CompiledEngine if parameters.well_mixed else NetworkEngine, NumpyEngine]
+    well_mixed = FollowingEngine if follow_players or parameters.role_count > 1 else CompiledEngine
+    engines: list[type[Engine]] = [well_mixed if parameters.well_mixed else NetworkEngine, NumpyEngine]
     if watched and not parameters.rule.one_at_a_time and parameters.population_size <= _LARGEST_WATCHED:
         engines.reverse()  # compiled code would not repay the wait for the compiler
     refusals = []
     for engine in engines:
-        if name in ("auto", engine.name) and (engine.keeps_players or not follow_players):
+        if name in ("auto", engine.name):
             if (refusal := engine.refusal(parameters, roster)) is None:
                 return engine
             refusals.append(refusal)

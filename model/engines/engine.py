@@ -1,8 +1,9 @@
 """What every engine takes, does and reports."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...support.arrays import Floats, Integers
 from ...support.errors import InputValueError
 from ..parameters import Parameters
+from ..process.structure import Structure
 
 #: Revisions are numbered in 64 bits.
 MAX_REVISIONS = 10**18
@@ -85,13 +87,15 @@ class Totals(NamedTuple):
     cooperation: float
     payoff: float
     residents: Residents | None = None
+    #: With two roles, those two sums for each: a row is a role's cooperation and payoff.
+    roles: Floats | None = None
 
 
-class Engine(Protocol):
+class Engine(ABC):
     """Runs the process at fixed parameters. However a run is cut into calls, it is the same run.
 
-    An engine draws from `rng` only when it is made, to seed a generator of its own. A pickle or a deep copy of an
-    engine goes on with the very same run.
+    An engine draws from `rng` only when it is made, to seed a generator of its own. Inside it, payoffs count from the
+    base payoff, as an `Arena` gives them.
     """
 
     #: What the argument `engine` calls it.
@@ -99,32 +103,50 @@ class Engine(Protocol):
     #: Whether a census has a row for each player, in the order of the first roster. Otherwise players are only counted.
     keeps_players: ClassVar[bool]
 
-    def __init__(self, parameters: Parameters, pool: GenePool, roster: Roster, rng: np.random.Generator) -> None: ...
+    def __init__(self, parameters: Parameters, pool: GenePool, roster: Roster, rng: np.random.Generator) -> None:
+        self._parameters, self._pool = parameters, pool
+        self._rng = np.random.Generator(np.random.SFC64(rng.integers(2**63, size=4)))
 
     @classmethod
+    @abstractmethod
     def refusal(cls, parameters: Parameters, roster: Roster) -> str | None:
         """Return why this engine can't run the setting, or None if it can."""
-        ...
 
-    def advance(self, generations: int, watch: Watch = UNWATCHED) -> Totals: ...
+    def advance(self, generations: int, watch: Watch = UNWATCHED) -> Totals:
+        totals = self._advance(generations, watch)
+        if totals.roles is not None:
+            totals.roles[:, 1] = self._with_base(totals.roles[:, 1], totals.generations)
+        return totals._replace(payoff=self._with_base(totals.payoff, totals.generations))
 
-    def census(self) -> Census: ...
+    def census(self) -> Census:
+        roster, payoffs, cooperation = self._census()
+        return Census(roster, self._with_base(payoffs, 1), cooperation)
 
+    @abstractmethod
     def time_held(self) -> Floats:
         """Return, for each entry of a finite set, its share of the players summed over all generations so far."""
-        ...
 
-    def save(self) -> Any:
-        """Return the engine's state as a value. It can be pickled, and restored any number of times."""
-        ...
+    @abstractmethod
+    def save(self) -> dict[str, Any]:
+        """Return the engine's state as plain data: containers, arrays, numbers and strategies."""
 
-    def restore(self, state: Any, rng: np.random.Generator | None = None) -> None:
-        """Go back to a saved state, even after an interrupted `advance`. With `rng`, the future is drawn afresh."""
-        ...
+    @abstractmethod
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go on from a state that an engine with the same parameters, pool and first roster saved, in any process."""
+
+    @abstractmethod
+    def _advance(self, generations: int, watch: Watch) -> Totals: ...
+
+    @abstractmethod
+    def _census(self) -> Census: ...
+
+    def _with_base(self, payoffs: Any, generations: Any) -> Any:
+        """Return the true value of payoffs that are summed over so many generations."""
+        return payoffs + generations * self._parameters.interaction.base_payoff
 
 
-def own_generator(rng: np.random.Generator) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(rng.integers(2**63, size=4)))
+def structure_of(parameters: Parameters) -> Structure:
+    return Structure(parameters.population_size, parameters.graph, parameters.migration, parameters.role_count)
 
 
 def arena_for(parameters: Parameters, pool: GenePool, noise: float | None) -> Arena:

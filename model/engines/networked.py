@@ -1,21 +1,23 @@
 """The fast engine for networks. Its time and memory follow the number of edges."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from ...agents.play.arena import Arena
-from ...agents.spaces.gene_pool import GenePool, Genotypes
-from ...support.arrays import Integers
 from ...support.compiled.lanes import LANES
 from ..parameters import Parameters
 from ..process.network import Network
-from .compiled.board import Board, Graph, Scratch
-from .compiled.edge_games import play_first_games
-from .compiled.state import LINEAGE, ORIGIN, Slots
-from .engine import Census, Roster
-from .loops import NETWORK_LOOPS, Loop
-from .seating import by_slot, contents, fill, new_slots, place
+from ..process.rules import BirthDeath
+from ..process.structure import Structure
+from .compiled.by_player.board import Board, Graph, Scratch, Weights
+from .compiled.by_player.edge_games import play_first_games
+from .compiled.by_player.fitness import new_tree
+from .compiled.by_player.network import OnNetwork
+from .compiled.state import Slots
+from .engine import Census, Roster, structure_of
+from .loops import Loop, draws_by_fitness, loop_by_player
+from .seating import score_all
 from .slotted import SlotEngine
 
 #: Few enough that Ctrl-C is soon heard.
@@ -23,71 +25,61 @@ _PLAYERS_PER_CALL = 1024
 #: The serial number of no strategy.
 _BLANK = np.iinfo(np.int64).min
 _FEWEST_PAIRS, _MOST_PAIRS = 2**10, 2**17
+#: In a larger finite set most pairs never meet, so they are solved when they do.
+_LARGEST_SET_WITH_MEMO = 64
 
 
 class NetworkEngine(SlotEngine):
     """Each player stands on its node, and holds the slot of its strategy."""
 
     keeps_players: ClassVar[bool] = True
-    loops = NETWORK_LOOPS
 
-    def __init__(self, parameters: Parameters, pool: GenePool, roster: Roster, rng: np.random.Generator) -> None:
-        assert parameters.graph is not None
-        self._network, self._first_roster = parameters.graph, roster
-        super().__init__(parameters, pool, roster, rng)
+    def _census(self) -> Census:
+        cooperation, payoffs = self._structure.means(self._board.results.T)
+        roster = self._roster(self._board.held, np.ones(len(payoffs), np.int64))
+        return Census(roster, payoffs, np.minimum(cooperation, 1))  # rounding can overshoot
 
-    def census(self) -> Census:
-        population, network, held = self._population, self._network, self._board.held
-        genotypes = Genotypes(population.tables[held], self._tags_of(population.labels[held, ORIGIN]))
-        roster = Roster.of(genotypes, np.ones(network.size, np.int64), self._noise)
-        cooperation, payoffs = np.add.reduceat(self._board.results, network.starts[:-1]).T / network.degrees
-        roster.lineages[:] = population.labels[held, LINEAGE]
-        return Census(roster, payoffs + self._arena.game.P, np.minimum(cooperation, 1))  # rounding can overshoot
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Make the engine anew, since it holds addresses in this process, and then give it this one's state."""
-        return type(self), (self._parameters, self._pool, self._first_roster, np.random.default_rng(0)), self.save()
-
-    def _set_up(self, roster: Roster) -> tuple[Slots, np.ndarray, Loop]:
-        network, arena = self._network, self._arena
-        seated, slot_of_row = by_slot(self._pool, roster)
-        taken = len(seated.counts)
-        slots = taken if self._finite else network.size
-        population = new_slots(arena, network.size, slots, self._finite, with_memo=False)
-        place(population, arena, self._pool, seated)
-        self._board = _new_board(network, arena, np.repeat(slot_of_row, roster.counts), slots, np.arange(taken, slots))
-        room = _new_graph(network), self._board, _new_scratch(network)
+    def _set_up(self, roster: Roster) -> Loop:
+        parameters, arena, members = self._parameters, self._arena, self._pool.members
+        self._structure, network = structure_of(parameters), parameters.graph
+        assert network is not None
+        with_memo = members is not None and len(members.tables) <= _LARGEST_SET_WITH_MEMO
+        # Under introspection a player holds two slots for a moment.
+        slots = self._seat(roster, with_memo, least=0 if self._finite else network.size + 1)
+        if with_memo:
+            score_all(self._population, arena)
+        self._board = _new_board(network, arena, self._population, slots)
+        room = _new_graph(network, self._structure), self._board, _new_scratch(network)
         for first in range(0, network.size, _PLAYERS_PER_CALL):
-            play_first_games(population, arena.rules, *room, first, min(first + _PLAYERS_PER_CALL, network.size))
-        run, dice, own_room = NETWORK_LOOPS[type(self._parameters.rule)](self._parameters, self._rng)
-        return population, seated.genotypes.all_tags(), Loop(run, dice, (*room, *own_room))
-
-    def _contents(self) -> list[np.ndarray]:
-        return [*self._board, *contents(self._population, with_memo=False)]
-
-    def _fill(self, contents: list[np.ndarray]) -> None:
-        for target, source in zip(self._board, contents, strict=False):
-            target[:] = source
-        fill(self._population, contents[len(self._board) :], with_memo=False)
-
-    def _make_room(self, mutants: int) -> None:
-        """There is a slot for every player from the start."""
+            play_first_games(self._population, self._rules, *room, first, min(first + _PLAYERS_PER_CALL, network.size))
+        tree = new_tree(network.size, parameters.selection) if _draws_from_all(parameters) else None
+        loop = loop_by_player(parameters, OnNetwork(*room, tree), self._rng)
+        return loop._replace(kept=(*self._board, *(tree[1:] if tree else ())))
 
 
-def _new_graph(network: Network) -> Graph:
+def _draws_from_all(parameters: Parameters) -> bool:
+    return type(parameters.rule) is BirthDeath or (draws_by_fitness(parameters) and parameters.migration > 0)
+
+
+def _new_graph(network: Network, structure: Structure) -> Graph:
     arrays = network.starts, network.links, network.owners, network.reverses
     starts, links, owners, reverses = (array.astype(np.uint32) for array in arrays)
-    return Graph(starts, links, owners, reverses, 1 / network.degrees)
+    migration, weights = float(structure.migration), None
+    if network.weights is not None or migration:
+        sums = structure.running_weights[1:] - structure.running_weights[network.starts[network.owners]]
+        weights = Weights(structure.weights, sums, 1 / (1 - migration) if migration < 1 else 0.0)
+    return Graph(starts, links, owners, reverses, 1 / network.degrees, weights, migration)
 
 
-def _new_board(network: Network, arena: Arena, held: Integers, slots: int, empty: Integers) -> Board:
-    """Return a board on which no game is played yet. `empty` lists the slots that mutants may take."""
+def _new_board(network: Network, arena: Arena, population: Slots, slots: int) -> Board:
+    """Return a board on which no game is played yet."""
+    held, taken = population.members[0, : network.size], np.asarray(population.status)["span"][0]
     vacant = np.zeros(slots + 1, np.uint32)
-    vacant[: len(empty) + 1] = [len(empty), *empty[::-1]]
+    vacant[: slots - taken + 1] = [slots - taken, *range(slots - 1, taken - 1, -1)]
     wanted = min(len(network.links), 64 * slots, _MOST_PAIRS)
     pairs = max(2 ** (wanted - 1).bit_length(), _FEWEST_PAIRS)  # a power of two
     return Board(
-        held=held.astype(np.uint32),
+        held=held,
         payoffs=np.zeros(network.size),
         strangers=np.add.reduceat(held[network.owners] != held[network.links], network.starts[:-1], dtype=np.int32),
         results=np.zeros((len(network.links), 2)),
@@ -102,7 +94,5 @@ def _new_board(network: Network, arena: Arena, held: Integers, slots: int, empty
 
 def _new_scratch(network: Network) -> Scratch:
     # A player may be listed twice: as one who copies, and as one who mutates instead.
-    border, changers, copied = np.zeros((3, 2 * network.size + 1), np.uint32)
-    return Scratch(
-        border, changers, copied, np.zeros(2 * len(network.links), np.uint32), np.zeros(network.degrees.max())
-    )
+    changers, unsolved = np.zeros(2 * network.size + 1, np.uint32), np.zeros(2 * len(network.links), np.uint32)
+    return Scratch(changers, unsolved, np.zeros(network.degrees.max()))

@@ -5,19 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...agents.play.arena import Arena, set_noise
-from ...agents.play.pairs import Rules, play
-from ...agents.play.profiles import eight
 from ...support.arrays import Floats, Integers
-from ...support.compiled.jit import entry_point
-from ...support.compiled.lanes import LANES, store, whole_vectors
-from ..process.network import Network
+from ..process.structure import Structure
 
 #: Few enough that their profiles take little memory, and that Ctrl-C is soon heard.
 _PAIRS_PER_CALL = 2048
 
 
 class Means(NamedTuple):
-    """Some players' means over their neighbours."""
+    """Some players' means over their co-players."""
 
     players: Integers
     cooperation: Floats
@@ -30,41 +26,54 @@ class AllPairs:
     #: It keeps nothing from one call to the next.
     results = np.zeros(0)
 
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+
     def replay(self, arena: Arena, profiles: Floats, noise: Floats, changed: Integers) -> Means:
-        """Let everybody play everybody else. `profiles` has a row for each player."""
-        size = len(profiles)
-        columns = _columns(arena, profiles, noise)
-        cooperation, payoffs = arena.matrices(columns, columns, size, size)
-        np.fill_diagonal(cooperation, 0)
-        np.fill_diagonal(payoffs, 0)
-        return Means(np.arange(size), cooperation.sum(axis=1) / (size - 1), payoffs.sum(axis=1) / (size - 1))
+        """Let everybody play everybody else, or everybody of the other role. `profiles` has a row for each player."""
+        size, half = self._structure.size, self._structure.role_size
+        if self._structure.role_count == 1:
+            everybody = _columns(arena, profiles, noise)
+            games = arena.matrices(everybody, everybody, size, size)
+            for matrix in games:
+                np.fill_diagonal(matrix, 0)
+            means = [matrix.sum(axis=1) / (size - 1) for matrix in games]
+        else:
+            first, second = (_columns(arena, profiles[role], noise[role]) for role in (slice(half), slice(half, size)))
+            games = arena.matrices(first, second, half, half), arena.matrices(second, first, half, half)
+            means = [np.concatenate(matrices).mean(axis=1) for matrices in zip(*games, strict=True)]
+        return Means(np.arange(size), *means)
 
 
 class Edges:
     """A network. Each game's result is kept until one of its two players changes."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, structure: Structure) -> None:
+        assert structure.network is not None
+        self._structure, self._network = structure, structure.network
         #: For each link, the cooperation and the payoff of the player from whom it leads.
-        self.results = np.zeros((2, len(network.links)))
+        self.results = np.zeros((2, len(self._network.links)))
 
     def replay(self, arena: Arena, profiles: Floats, noise: Floats, changed: Integers) -> Means:
         """Play the games of the `changed` players again, and return the means of all who took part."""
         network = self._network
         links, _ = network.links_of(changed)
         links = np.unique(np.minimum(links, network.reverses[links]))  # each edge once
-        for start in range(0, len(links), _PAIRS_PER_CALL):
-            some = links[start : start + _PAIRS_PER_CALL]
-            ends = network.owners[some], network.links[some]
-            firsts, seconds = (_columns(arena, profiles[players], noise[players]) for players in ends)
-            outcomes = np.empty((4, whole_vectors(len(some))))
-            _play_side_by_side(arena.rules, firsts, seconds, outcomes)
-            self.results[:, some] = outcomes[:2, : len(some)]
-            self.results[:, network.reverses[some]] = outcomes[2:, : len(some)]
+        outcomes = play_pairs(arena, profiles, noise, network.owners[links], network.links[links])
+        self.results[:, links], self.results[:, network.reverses[links]] = outcomes[:2], outcomes[2:]
         players = np.union1d(network.owners[links], network.links[links])
-        links, firsts = network.links_of(players)
-        cooperation, payoffs = np.add.reduceat(self.results[:, links], firsts, axis=1) / network.degrees[players]
+        cooperation, payoffs = self._structure.means(self.results, players)
         return Means(players, np.minimum(cooperation, 1), payoffs)  # rounding can overshoot
+
+
+def play_pairs(arena: Arena, profiles: Floats, noise: Floats, firsts: Integers, seconds: Integers) -> Floats:
+    """Return four rows: the cooperation and the payoff of each of `firsts`, and those of its match in `seconds`."""
+    outcomes = np.empty((4, len(firsts)))
+    for start in range(0, len(firsts), _PAIRS_PER_CALL):
+        some = slice(start, start + _PAIRS_PER_CALL)
+        sides = (_columns(arena, profiles[players[some]], noise[players[some]]) for players in (firsts, seconds))
+        outcomes[:, some] = arena.side_by_side(*sides, len(firsts[some]))
+    return outcomes
 
 
 def _columns(arena: Arena, rows: Floats, noise: Floats) -> Floats:
@@ -72,14 +81,3 @@ def _columns(arena: Arena, rows: Floats, noise: Floats) -> Floats:
     profiles[:, : len(rows)] = rows.T
     set_noise(profiles, noise)  # imitation copies the genotype, never the noise
     return profiles
-
-
-@entry_point
-def _play_side_by_side(rules: Rules, firsts: Floats, seconds: Floats, outcomes: Floats) -> None:
-    """Let each column of `firsts` play the same column of `seconds`."""
-    for start in range(0, outcomes.shape[1], LANES):
-        first, second = play(rules, eight(firsts, start), eight(seconds, start))
-        store(outcomes, (0, start), first.cooperation)
-        store(outcomes, (1, start), first.payoff)
-        store(outcomes, (2, start), second.cooperation)
-        store(outcomes, (3, start), second.payoff)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ...agents.play.arena import Arena
+from ...agents.play.profiles import ROLE
 from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...agents.strategies.strategy import sameness
 from ...support.arrays import Integers, aligned
 from ...support.compiled.lanes import LANES, whole_vectors
 from ...support.memory import check_memory_for
-from .compiled.state import KIN, LABELS, LINEAGE, NOBODY, ORIGIN, UNDRAWN, Log, Memo, Slots, new_status
+from ..parameters import Parameters
+from .compiled.state import KIN, LABELS, LINEAGE, NOBODY, ORIGIN, OUTDATED, UNDRAWN, Log, Memo, Slots, new_status
 from .engine import UNFOLLOWED, Roster
 from .mutants import kin_of
 
@@ -17,18 +19,23 @@ _LOG_ROWS = 256
 _LARGEST_MEMORY_ONE_MEMO = 2000
 
 
-def new_slots(arena: Arena, size: int, slots: int, finite: bool, *, with_memo: bool = True) -> Slots:
+def new_slots(parameters: Parameters, arena: Arena, slots: int, finite: bool, with_memo: bool | None) -> Slots:
+    """With `with_memo` None, there is a memo if it is worth its memory."""
+    size, roles = parameters.population_size, parameters.role_count
     capacity = whole_vectors(slots) + LANES  # the search for an empty slot may read one vector further
-    remembers = with_memo and (finite or _is_worth_a_memo(arena, size))
+    remembers = _is_worth_a_memo(arena, size) if with_memo is None else with_memo
     if remembers:
         remedy = "Use fewer players, or give initial, so that they don't all start with a strategy of their own."
         check_memory_for(f"The games among {slots:,} strategies", 16 * capacity**2, remedy)
+    profiles = arena.blank_profiles(capacity)
     return Slots(
         size=size,
+        game_share=1 / (size - 1) if roles == 1 else roles / size,
         status=new_status(),
         counts=aligned(capacity // 2).view(np.int32),
         tables=np.zeros((capacity, arena.width)),
-        profiles=arena.blank_profiles(capacity),
+        profiles=profiles,
+        roles=None if roles == 1 else profiles[ROLE],
         labels=np.zeros((capacity, LABELS), np.int64),
         payoffs=aligned(capacity),
         cooperation=aligned(capacity),
@@ -47,24 +54,28 @@ def new_slots(arena: Arena, size: int, slots: int, finite: bool, *, with_memo: b
 def _is_worth_a_memo(arena: Arena, size: int) -> bool:
     """Reactive pairs are quicker to solve each time than to store, and memory-1 pairs nearly so."""
     is_memory_one = arena.entries == 4 and not arena.format.automata
-    return arena.rules.solver is not None and not (is_memory_one and size > _LARGEST_MEMORY_ONE_MEMO)
+    return (
+        arena.rules is not None
+        and arena.rules.solver is not None
+        and not (is_memory_one and size > _LARGEST_MEMORY_ONE_MEMO)
+    )
 
 
 def contents(population: Slots, with_memo: bool) -> list[np.ndarray]:
-    """Return views of all that a generation leaves behind."""
+    """Return views of all that a generation leaves behind. The last has a row for each slot in use."""
     span = int(population.status[0]["span"])  # pyright: ignore[reportIndexIssue]
-    arrays = [np.asarray(population.status), population.counts, population.time_held, population.members]
+    arrays = [np.asarray(population.status), population.time_held, population.members, population.counts[:span]]
     arrays += [population.tables[:span], population.profiles[:, :span], population.labels[:span]]
     arrays += [population.payoffs[:span], population.cooperation[:span]]
     return arrays + [memo[:span, :span] for memo in population.memo or () if with_memo]
 
 
 def fill(population: Slots, arrays: list[np.ndarray], with_memo: bool) -> None:
-    """Copy the `contents` of a population with no more slots into this one."""
+    """Copy the `contents` of another population into this one."""
     np.asarray(population.status)[:] = arrays[0]
-    population.counts[len(arrays[1]) :] = 0
+    population.counts[:] = 0
     for target, source in zip(contents(population, with_memo), arrays, strict=True):
-        target[: len(source)] = source
+        target[:] = source
 
 
 def by_slot(pool: GenePool, roster: Roster) -> tuple[Roster, Integers]:
@@ -74,7 +85,7 @@ def by_slot(pool: GenePool, roster: Roster) -> tuple[Roster, Integers]:
     """
     members = pool.members or Genotypes(roster.genotypes.tables[:0])
     tags, first = roster.genotypes.all_tags(), len(members.tables)
-    entries, listed = pool.entries_of(tags), roster.genotypes.tables is members.tables
+    entries, listed = pool.entries_of(tags, pool.roles_of(roster.genotypes)), roster.genotypes.tables is members.tables
     slots: dict[object, int] = {}
     firsts, counts, places = [], [0] * first, np.zeros(len(tags), np.int64)
     for row, (count, lineage) in enumerate(zip(roster.counts.tolist(), roster.lineages.tolist(), strict=True)):
@@ -94,8 +105,8 @@ def by_slot(pool: GenePool, roster: Roster) -> tuple[Roster, Integers]:
     return seated, places
 
 
-def place(population: Slots, arena: Arena, pool: GenePool, roster: Roster) -> None:
-    """Give each row of `roster` its slot."""
+def place(population: Slots, arena: Arena, pool: GenePool, roster: Roster, held: Integers) -> None:
+    """Give each row of `roster` its slot, and each player the slot that it holds."""
     span, (tables, _), counts = len(roster.counts), roster.genotypes, roster.counts
     population.counts[:span], population.tables[:span] = counts, tables
     population.profiles[:, :span] = arena.profiles(tables)[:, :span]
@@ -103,23 +114,25 @@ def place(population: Slots, arena: Arena, pool: GenePool, roster: Roster) -> No
     labels[:, ORIGIN], labels[:, KIN], labels[:, LINEAGE] = ~np.arange(span), _kin(pool, roster), roster.lineages
     status = np.asarray(population.status)[0]
     status["span"], status["crowd"] = span, counts.argmax()
-    status["resident"], status["next_change"] = NOBODY, UNDRAWN
+    status["resident"], status["next_change"], status["fitness_sums"] = NOBODY, UNDRAWN, OUTDATED
+    status["outsiders"], population.members[0, : len(held)] = population.size, held
 
 
-def seat(population: Slots, arena: Arena, pool: GenePool, roster: Roster) -> None:
-    """Give each row of `roster` its slot, and let all play all."""
-    place(population, arena, pool, roster)
-    span, counts = len(roster.counts), roster.counts
+def score_all(population: Slots, arena: Arena) -> None:
+    """Let all slots play all, and fill the memo."""
+    status = np.asarray(population.status)[0]
+    span, roles = int(status["span"]), population.roles
+    counts = population.counts[:span]
     # A few rows at a time: without a memo, nothing as large as span × span is ever held.
     for start in range(0, span, 16 * LANES):
         rows = slice(start, min(start + 16 * LANES, span))
         firsts = np.ascontiguousarray(population.profiles[:, rows])
         matrices = arena.matrices(firsts, population.profiles, rows.stop - start, span)
         for means, matrix in zip((population.cooperation, population.payoffs), matrices, strict=True):
-            means[rows] = ((matrix * counts).sum(axis=1) - matrix.diagonal(start)) / (population.size - 1)
+            played = matrix if roles is None else matrix * (roles[rows, None] != roles[:span])
+            means[rows] = ((played * counts).sum(axis=1) - played.diagonal(start)) * population.game_share
         for memo, matrix in zip(population.memo or (), matrices, strict=False):
             memo[:span, rows] = matrix.T
-    status = np.asarray(population.status)[0]
     status["cooperation"] = np.average(population.cooperation[:span], weights=counts)
     status["payoff"] = np.average(population.payoffs[:span], weights=counts)
 

@@ -1,91 +1,81 @@
-"""What the two compiled engines share: calling a loop, keeping it supplied with mutants, watching and saving."""
+"""What the compiled engines share: calling a loop, keeping it supplied with mutants, watching and saving."""
 
 import time
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple
+from abc import abstractmethod
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ...agents.play.pairs import Rules
 from ...agents.spaces.gene_pool import GenePool, Genotypes
 from ...support.arrays import Floats, Integers
-from ...support.compiled.lanes import LANES
 from ..parameters import Parameters
-from ..process.mutation import Local, Uniform, UShaped
-from ..process.rules import UpdateRule
-from .compiled.state import GOAL, LINEAGE, NOBODY, ORIGIN, UNDRAWN, Slots
-from .engine import UNWATCHED, Residents, Roster, Totals, Watch, arena_for, own_generator
-from .loops import Loop
-from .mutants import MutantSupply, Stock, empty_stock
+from .compiled.state import FINITE_SET, GOAL, KIN, LINEAGE, NOBODY, ORIGIN
+from .engine import Engine, Residents, Roster, Totals, Watch, arena_for
+from .loops import COMPILED_RULES, Loop
+from .mutants import MutantSupply, kin_of
+from .seating import by_slot, contents, fill, new_slots, place
 
 #: Compiled code is deaf to Ctrl-C, so it returns to Python about this often.
 _SECONDS_PER_CALL = 0.05
-_MUTATIONS = (Uniform, UShaped, Local)
 
 
-class State(NamedTuple):
-    """The population, and the random numbers that its future will use."""
-
-    slots: list[np.ndarray]
-    tags: np.ndarray
-    dice: list[np.ndarray]
-    stock: Stock
-    generator: dict[str, Any]
-
-
-class SlotEngine(ABC):
+class SlotEngine(Engine):
     """Runs a compiled loop over `Slots`. A subclass says how its players are arranged."""
 
     name: ClassVar[str] = "compiled"
-    #: The update rules that it can run, and what makes the loop of each.
-    loops: ClassVar[Mapping[type[UpdateRule], Any]]
 
     def __init__(self, parameters: Parameters, pool: GenePool, roster: Roster, rng: np.random.Generator) -> None:
-        self._parameters, self._pool, self._rng = parameters, pool, own_generator(rng)
+        super().__init__(parameters, pool, roster, rng)
         self._finite, self._noise, self._effort = pool.members is not None, float(roster.noise[0]), 1
         self._arena = arena_for(parameters, pool, self._noise)
-        self._population, self._tags, self._loop = self._set_up(roster)
-        rate = 1.0 if parameters.rule.mutants_are_rare else parameters.mutation_rate
-        self._supply = MutantSupply(pool, parameters.mutation, rate, self._rng)
-        self._forget_randomness()
+        self._role_sums = np.zeros((2, 2)) if parameters.role_count > 1 else None
+        self._loop = self._set_up(roster)
+        self._supply = MutantSupply(parameters, pool, self._loop.interval, self._rng)
+        if self._loop.stream is not None:
+            self._status["next_draw"] = len(self._loop.stream.picks)  # so that the loop fills it
 
     @abstractmethod
-    def _set_up(self, roster: Roster) -> tuple[Slots, np.ndarray, Loop]:
-        """Seat the first players. Return their slots, the tag of each slot, and the loop."""
+    def _set_up(self, roster: Roster) -> Loop:
+        """Seat the first players, and return the loop."""
 
-    @abstractmethod
-    def _contents(self) -> list[np.ndarray]:
-        """Return views of all that a generation leaves behind."""
+    def _make_room(self, slots: int) -> None:
+        """See that there are this many slots, unless there is one for every player."""
 
-    @abstractmethod
-    def _fill(self, contents: list[np.ndarray]) -> None:
-        """Take on saved contents."""
-
-    @abstractmethod
-    def _make_room(self, mutants: int) -> None:
-        """See that there are slots for this many new strategies."""
+    def _seat(self, roster: Roster, with_memo: bool | None, least: int = 0) -> int:
+        """Make the `Slots`, at `least` so many, and put the players into them. Return how many there are."""
+        seated, slot_of_row = by_slot(self._pool, roster)
+        slots = max(len(seated.counts), least)
+        self._population = new_slots(self._parameters, self._arena, slots, self._finite, with_memo)
+        self._tags = seated.genotypes.all_tags()
+        place(self._population, self._arena, self._pool, seated, np.repeat(slot_of_row, roster.counts))
+        return slots
 
     @property
     def _rules(self) -> Rules | None:
-        """How the loop solves pairs, or None if it need not."""
-        return self._arena.rules
+        return FINITE_SET if self._finite and self._population.memo is not None else self._arena.rules
 
     @classmethod
     def refusal(cls, parameters: Parameters, roster: Roster) -> str | None:
         if (roster.noise != roster.noise[0]).any():
             return "The compiled engine needs all players to have the same phenotypic_noise. Use engine='numpy'."
-        if type(parameters.rule) not in cls.loops:
+        if type(parameters.rule) not in COMPILED_RULES:
             return f"The compiled engine can't run the update_rule {parameters.update_rule}. Use engine='numpy'."
-        if type(parameters.mutation) not in _MUTATIONS:
+        if parameters.mutation.needs_python(parameters.space):
             return f"The compiled engine can't run mutants = {parameters.mutants!r}. Use engine='numpy'."
+        if not (parameters.mutation.is_fresh or parameters.rule.copies):
+            return "The compiled engine can't run local mutants under introspection. Use engine='numpy'."
+        if parameters.interaction.is_users_own and not all(space.is_finite for space in parameters.spaces):
+            return "The compiled engine can run a RepeatedGame only in a finite set. Use engine='numpy'."
         if parameters.has_mutability or _has_mutability(roster.genotypes):
             return "The compiled engine can't run strategies with a mutability of their own. Use engine='numpy'."
         return None
 
-    def advance(self, generations: int, watch: Watch = UNWATCHED) -> Totals:
+    def _advance(self, generations: int, watch: Watch) -> Totals:
         first = int(self._status["generation"])
         self._status["cooperation_sum"] = self._status["payoff_sum"] = 0
+        if self._role_sums is not None:
+            self._role_sums[:] = 0
         self._start_watching(watch)
         logged: list[Residents] = []
         while self._status["generation"] < first + generations and not self._goal_is_met(watch):
@@ -94,56 +84,55 @@ class SlotEngine(ABC):
             if self._status["logged"]:
                 logged.append(self._collect_residents(first))
         done = int(self._status["generation"]) - first
-        payoff = float(self._status["payoff_sum"]) + done * self._arena.game.P
         residents = Residents.join(logged or [self._collect_residents(first)]) if watch.residents else None
-        return Totals(done, float(self._status["cooperation_sum"]), payoff, residents)
+        roles = None if self._role_sums is None else self._role_sums.copy()
+        return Totals(done, float(self._status["cooperation_sum"]), float(self._status["payoff_sum"]), residents, roles)
 
     def time_held(self) -> Floats:
         entries = 0 if self._pool.members is None else len(self._pool.members.tables)
         return self._population.time_held[:entries] / self._population.size
 
-    def save(self) -> State:
-        slots = [array.copy() for array in self._contents()]
-        dice = [array.copy() for array in self._dice_arrays()]
-        return State(slots, self._tags, dice, self._stock, self._rng.bit_generator.state)  # pyright: ignore[reportArgumentType]
+    def save(self) -> dict[str, Any]:
+        return {
+            "slots": [array.copy() for array in self._contents()],
+            "loop": [array.copy() for array in self._arrays_of_loop()],
+            "tags": self._tags,
+            "mutants": self._supply.save(),
+            "generator": self._rng.bit_generator.state,
+        }
 
-    def restore(self, state: State, rng: np.random.Generator | None = None) -> None:
-        self._fill(state.slots)
-        self._tags, self._stock = state.tags, state.stock
-        if rng is None:
-            self._rng.bit_generator.state = state.generator
-            for target, source in zip(self._dice_arrays(), state.dice, strict=True):
-                target[:] = source
-            return
-        words = rng.integers(2**64, size=(5, LANES), dtype=np.uint64)
-        self._rng.bit_generator.state = state.generator | {"state": {"state": words[0, :4]}, "has_uint32": 0}
-        if self._loop.dice is not None:
-            self._loop.dice.state[:] = words[1:]
-        self._settle_tags()
-        self._forget_randomness()
-
-    def __setstate__(self, state: State) -> None:
-        self.restore(state)
+    def restore(self, state: dict[str, Any]) -> None:
+        self._make_room(len(state["slots"][-1]))
+        fill(self._population, state["slots"], with_memo=not self._finite)
+        for target, source in zip(self._arrays_of_loop(), state["loop"], strict=True):
+            target[:] = source
+        self._tags, self._rng.bit_generator.state = state["tags"], state["generator"]
+        self._supply.restore(state["mutants"])
+        labels = self._population.labels[: self._status["span"]]
+        hashed = np.flatnonzero(labels[:, KIN])  # each process has its own hashes
+        labels[hashed, KIN] = [kin_of(tag) for tag in self._tags_of(labels[hashed, ORIGIN])]
 
     @property
     def _status(self) -> Any:
         return self._population.status[0]
 
-    def _dice_arrays(self) -> list[np.ndarray]:
-        return [part for part in self._loop.dice or () if isinstance(part, np.ndarray)]
+    def _contents(self) -> list[np.ndarray]:
+        return contents(self._population, with_memo=not self._finite)
 
-    def _forget_randomness(self) -> None:
-        status = self._status
-        self._stock = empty_stock(int(status["generation"]) * self._population.size)
-        status["next_mutant"], status["next_change"] = 0, UNDRAWN
-        status["next_throw"] = 0 if self._loop.dice is None else len(self._loop.dice.picks)
+    def _arrays_of_loop(self) -> list[np.ndarray]:
+        return [*(part for part in self._loop.stream or () if isinstance(part, np.ndarray)), *self._loop.kept]
+
+    def _roster(self, slots: Integers, counts: Integers) -> Roster:
+        tables, labels = self._population.tables[slots], self._population.labels[slots]
+        genotypes = Genotypes(tables, self._tags_of(labels[:, ORIGIN]))
+        return Roster(genotypes, counts, np.full(len(slots), self._noise), labels[:, LINEAGE])
 
     def _run_a_while(self, until: int) -> None:
-        status, (run, dice, room) = self._status, self._loop
+        status, loop = self._status, self._loop
         status["until"] = until
         start, before = time.perf_counter(), int(status["generation"])
-        run(self._population, self._rules, self._stock.block, dice, *room, self._effort)
-        # The effort decides only when the loop pauses, so the clock has no say in the run.
+        loop.run(self._population, self._rules, self._supply.block, loop.stream, *loop.room, self._effort)
+        # The effort only decides when the loop pauses, so results don't depend on the clock.
         if time.perf_counter() - start > _SECONDS_PER_CALL:
             self._effort = max(self._effort // 2, 1)
         elif status["generation"] - before >= self._effort:
@@ -151,33 +140,24 @@ class SlotEngine(ABC):
 
     def _stock_up(self) -> None:
         """See that the next generation has its mutants, and slots for them."""
-        if self._loop.dice is None:
+        if self._loop.stream is None:
             return
-        status, size = self._status, self._population.size
-        end = (status["generation"] + 1) * size
-        while self._runs_out_before(end):
+        status, supply = self._status, self._supply
+        end = (status["generation"] + 1) * self._population.size
+        while supply.last_arrival < end:
             self._settle_tags()
-            self._stock = self._supply.refilled(self._stock, status["next_mutant"])
+            supply.refill(status["next_mutant"])
             status["next_mutant"] = 0
-        assert self._stock.block is not None
-        if not (self._parameters.rule.mutants_are_rare or self._finite):
-            self._make_room(self._stock.block.arrivals.searchsorted(end) - status["next_mutant"])
-
-    def _runs_out_before(self, revision: int) -> bool:
-        if self._stock.block is None:
-            return True
-        if self._parameters.rule.mutants_are_rare:  # each generation takes one mutant, whatever its arrival
-            return self._status["next_mutant"] == len(self._stock.block.arrivals)
-        return self._stock.last_arrival < revision
+        self._make_room(int(status["span"] + supply.arrivals_before(end) - status["next_mutant"]))
 
     def _tags_of(self, origins: Integers) -> np.ndarray:
         fresh = origins >= 0
         tags = self._tags[np.where(fresh, 0, ~origins)]
-        tags[fresh] = None if self._stock.tags is None else self._stock.tags[origins[fresh]]
+        tags[fresh] = None if self._supply.tags is None else self._supply.tags[origins[fresh]]
         return tags
 
     def _settle_tags(self) -> None:
-        """Look up the tags of the mutants that hold slots, while their block is still there."""
+        """Copy the tags of the mutants that hold slots, before their block is replaced."""
         origins = self._population.labels[: self._status["span"], ORIGIN]
         self._tags = self._tags_of(origins)
         origins[:] = ~np.arange(len(origins))

@@ -9,9 +9,9 @@ import numpy as np
 from ...agents.spaces.gene_pool import GenePool
 from ...support.arrays import Floats, Integers
 from ..parameters import Parameters
-from .compiled.dice import new_dice
-from .compiled.state import Slots
-from .compiled.synchronous import new_lineup
+from .compiled.by_count.lineup import new_lineup
+from .compiled.by_player.loops import Comparing
+from .compiled.random_stream import new_stream
 from .compiled.trials import PASSING, RESIDENT, Saved, Trials, new_cursor, run_trials
 from .engine import Roster
 from .loops import Loop
@@ -90,25 +90,18 @@ class TrialEngine(CompiledEngine):
             if results.worked.sum() > self.allowance:
                 raise OutOfWork
             self._stock_up()
-            run, dice, (lineup,) = self._loop
-            run(
-                self._population,
-                self._rules,
-                self._stock.block,
-                dice,
-                lineup,
-                Trials._make((*given, *results)),
-                _STEPS_PER_CALL,
-            )
+            room = *self._loop.room, Trials._make((*given, *results))
+            run_trials(self._population, self._rules, self._supply.block, self._loop.stream, *room, _STEPS_PER_CALL)
         self.allowance -= results.worked.sum()
-        sums[:, 2] += sums[:, 0] * self._arena.game.P
+        sums[:, 2] = self._with_base(sums[:, 2], sums[:, 0])
         return results
 
-    def _set_up(self, roster: Roster) -> tuple[Slots, np.ndarray, Loop]:
-        population, tags, _ = super()._set_up(roster)
-        size, moran = population.size, self._parameters.rule.one_at_a_time
-        dice = new_dice(self._rng, 2 * size, *self._parameters.selection)
-        return population, tags, Loop(run_trials, dice, (None if moran else new_lineup(size),))
+    def _set_up(self, roster: Roster) -> Loop:
+        super()._set_up(roster)
+        size, selection = self._parameters.population_size, self._parameters.selection
+        is_moran = self._parameters.rule.one_at_a_time
+        room = (None, (self._structure(), Comparing(selection))) if is_moran else (new_lineup(size), None)
+        return Loop(run_trials, new_stream(self._rng, size + 1, *selection), room)
 
     def _kept(self, tables: Floats) -> Floats:
         return np.zeros((len(tables), 0)) if self._finite else np.ascontiguousarray(tables)

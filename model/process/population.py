@@ -1,48 +1,100 @@
 """What an update rule sees of the players."""
 
 import math
+from typing import Any, Protocol
 
 import numpy as np
 
+from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Floats, Integers
-from ...support.errors import InputValueError
-from .network import Network
+from ...support.errors import InputTypeError, InputValueError
 from .selection import Selection
+from .structure import Structure
+
+
+class Holdings(Protocol):
+    """What only the engine knows: the players' strategies, and how they fare. Payoffs count from the base payoff."""
+
+    def strategies(self) -> np.ndarray: ...
+
+    def gains_against(self, players: Integers, others: Integers) -> Floats: ...
+
+    def gains_if(self, player: int, strategy: Strategy, others: Integers) -> Floats: ...
+
+    def draw(self, role: int, rng: np.random.Generator) -> Strategy: ...
 
 
 class Population:
-    """Players are the numbers from 0 to `size` − 1. Without a network, all are each other's neighbours."""
+    """Players are the numbers from 0 to `size` − 1. They may copy their neighbours, and play their co-players."""
 
-    def __init__(self, size: int, network: Network | None, selection: Selection, base_payoff: float) -> None:
-        self.size, self.network, self.selection = size, network, selection
-        #: Payoffs less that of mutual defection, which keeps their digits if a large constant is added to the game.
-        self.gains = np.zeros(size)
-        self._base_payoff, self._payoffs = base_payoff, np.full(size, float(base_payoff))
+    def __init__(self, structure: Structure, selection: Selection, base_payoff: float, holdings: Holdings) -> None:
+        self.size, self.network, self.selection = structure.size, structure.network, selection
+        self._structure, self._holdings = structure, holdings
+        #: Payoffs less the base payoff, which keeps their digits if a large constant is added to the game.
+        self.gains = np.zeros(self.size)
+        self._base_payoff, self._payoffs = base_payoff, np.full(self.size, float(base_payoff))
         self._lottery: _Lottery | None = None
+        #: Whether each player's neighbours are now all the others of its role.
+        self._looks_to_all = np.full(self.size, self.network is None)
 
     @property
     def payoffs(self) -> Floats:
-        """Each player's mean payoff against its neighbours."""
-        view = self._payoffs.view()
-        view.flags.writeable = False
-        return view
+        """Each player's mean payoff against its co-players."""
+        return _read_only(self._payoffs)
+
+    @property
+    def strategies(self) -> np.ndarray:
+        return _read_only(self._holdings.strategies())
+
+    @property
+    def roles(self) -> Integers:
+        return _read_only(self._structure.roles)
 
     @property
     def selection_strength(self) -> float:
         return self.selection.strength
 
     def neighbours(self, player: int) -> Integers:
-        if not 0 <= player < self.size:
-            raise InputValueError(f"There is no player {player}: they are numbered from 0 to {self.size - 1}.")
-        return np.delete(np.arange(self.size), player) if self.network is None else self.network.neighbours(player)
+        player = self._one("neighbours", player)
+        return self._structure.other_peers(player) if self._looks_to_all[player] else self._structure.neighbours(player)
+
+    def co_players(self, player: int) -> Integers:
+        return self._structure.co_players(self._one("co_players", player))
+
+    def pair_payoffs(self, players: Integers, others: Integers) -> Floats:
+        """Return what each of `players` earns against the matching one of `others`. The two broadcast together."""
+        both = [checked_players("pair_payoffs must be given", part, self.size) for part in (players, others)]
+        try:
+            players, others = np.broadcast_arrays(*both)
+        except ValueError:
+            raise InputValueError(
+                f"pair_payoffs can't match players of shape {both[0].shape} with others of shape {both[1].shape}."
+            ) from None
+        if self._structure.role_count > 1 and (self.roles[players] == self.roles[others]).any():
+            raise InputValueError(
+                "pair_payoffs got two players of one role, who never play. Take them from co_players."
+            )
+        return self._holdings.gains_against(players.ravel(), others.ravel()).reshape(players.shape) + self._base_payoff
+
+    def payoff_if(self, player: int, strategy: Strategy) -> float:
+        """Return what a player would earn with `strategy`, if all others stayed as they are."""
+        player = self._one("payoff_if", player)
+        if not isinstance(strategy, Strategy):
+            raise InputTypeError(f"payoff_if must be given a Strategy, not {strategy!r:.80}.")
+        gains = self._holdings.gains_if(player, strategy, self._structure.co_players(player))
+        return self._structure.mean_for(player, gains) + self._base_payoff
+
+    def draw(self, player: int, rng: np.random.Generator) -> Strategy:
+        """Return a fresh strategy from a player's space."""
+        return self._holdings.draw(int(self.roles[self._one("draw", player)]), rng)
 
     def random_neighbours(self, players: Integers, rng: np.random.Generator) -> Integers:
-        """Return one neighbour of each of `players`, each as likely as any other."""
+        """Return one neighbour of each of `players`, in proportion to the weights of the edges."""
         players = np.asarray(players, np.int64)
-        if self.network is None:
-            # A shift of 1 to N − 1 places reaches everyone but the player itself.
-            return (players + rng.integers(1, self.size, players.shape)) % self.size
-        return self.network.links[self.network.starts[players] + rng.integers(self.network.degrees[players])]
+        near = self._structure.random_neighbours(players, rng)
+        if not self._structure.migration:
+            return near
+        return np.where(self._looks_to_all[players], self._structure.random_peers(players, rng), near)
 
     def fit_player(self, rng: np.random.Generator) -> int:
         """Return one of all the players, drawn in proportion to fitness."""
@@ -50,23 +102,62 @@ class Population:
         return self._lottery.draw(rng)
 
     def fit_neighbours(self, players: Integers, rng: np.random.Generator, *, or_self: bool = False) -> Integers:
-        """Return one neighbour of each of `players`, drawn in proportion to fitness."""
-        if self.network is None and or_self:
-            return self.selection.draw(self.gains, rng, len(players))
-        if self.network is None:
-            circles = map(self.neighbours, players)
-            return np.concatenate([circle[self.selection.draw(self.gains[circle], rng)] for circle in circles])
+        """Return one neighbour of each of `players`, drawn in proportion to fitness times weight."""
+        players, structure = np.asarray(players, np.int64), self._structure
+        chosen = np.empty_like(players) if self.network is None else self._fit_on_network(players, rng, or_self)
+        places = np.flatnonzero(self._looks_to_all[players])
+        # With themselves included, all players of a role draw from the same circle.
+        circles = structure.roles[players[places]] if or_self else players[places]
+        for circle in dict.fromkeys(circles.tolist()):
+            alike = places[circles == circle]
+            candidates = (structure.peers if or_self else structure.other_peers)(players[alike[0]])
+            chosen[alike] = candidates[self.selection.draw(self.gains[candidates], rng, len(alike))]
+        return chosen
+
+    def _fit_on_network(self, players: Integers, rng: np.random.Generator, or_self: bool) -> Integers:
+        assert self.network is not None
         links, firsts = self.network.links_of(players)
-        candidates = self.network.links[links]
-        if or_self:
-            candidates, firsts = np.insert(candidates, firsts, players), firsts + np.arange(len(players))
-        return candidates[self.selection.draw_from_each(self.gains[candidates], firsts, rng)]
+        candidates, weights = self.network.links[links], self._structure.weights[links]
+        if or_self:  # with the mean weight of its own edges
+            candidates, weights = np.insert(candidates, firsts, players), np.insert(weights, firsts, 1.0)
+            firsts = firsts + np.arange(len(players))
+        return candidates[self.selection.draw_from_each(self.gains[candidates], weights, firsts, rng)]
+
+    def _one(self, method: str, player: Any) -> int:
+        players = checked_players(f"{method} must be given", player, self.size)
+        if players.size != 1:
+            raise InputTypeError(f"{method} takes one player at a time, not {players.size}.")
+        return players.item()
+
+    def let_migrate(self, rng: np.random.Generator) -> None:
+        """For the engine: draw who treats all the others as its neighbours in the next revision."""
+        if self._structure.migration:
+            self._looks_to_all = rng.random(self.size) < self._structure.migration
 
     def set_gains(self, players: Integers, gains: Floats) -> None:
         """For the engine: note what these players earn now."""
         self.gains[players], self._payoffs[players] = gains, gains + self._base_payoff
         if self._lottery is not None:
             self._lottery.update(players)
+
+
+def checked_players(subject: str, given: Any, size: int) -> Integers:
+    """Return `given` as an array of players, or say what is wrong in a sentence that begins with `subject`."""
+    try:
+        players = np.asarray(given)
+    except ValueError:  # rows of different lengths
+        players = np.array([None])
+    if players.size and players.dtype.kind not in "iu":
+        raise InputTypeError(f"{subject} players as integers, not {given!r:.80}.")
+    if len(strays := players[(players < 0) | (players >= size)]):
+        raise InputValueError(f"{subject} players that exist: player {strays[0]} is not one of 0 to {size - 1}.")
+    return players.astype(np.int64)
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 class _Lottery:

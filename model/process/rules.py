@@ -1,23 +1,22 @@
 """Update rules: who revises, and whom each of them copies."""
 
-import inspect
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ...agents.strategies.strategy import describe_instance
+from ...agents.strategies.strategy import Strategy, describe_instance
 from ...support.arrays import Integers
-from ...support.calls import from_arguments, split_call
+from ...support.calls import call, read_call
 from ...support.errors import InputTypeError, InputValueError
+from ...support.grammar import parse
 from ...support.plugins import Extensible, users_classes
-from ...support.text import name_key, suggestion, tidy
-from .population import Population
+from .population import Population, checked_players
 
 #: "mixture" is a population whose players differ.
 Feature = Literal["network", "roles", "mutability", "mixture"]
-
-RULE_CLASSES: dict[str, type["UpdateRule"]] = {}
+#: Who revises, and for each of them the player that it copies or the strategy that it takes.
+Revision = tuple[Integers, Integers | list[Strategy]]
 
 
 class UpdateRule(Extensible, ABC):
@@ -34,14 +33,9 @@ class UpdateRule(Extensible, ABC):
     #: The parameters that have no effect under this rule.
     ignores: ClassVar[tuple[str, ...]] = ()
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        if cls.__module__ != __name__:
-            RULE_CLASSES[name_key(cls.__name__)] = cls
-
     @abstractmethod
-    def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
-        """Return who revises, and whom each of them copies. The library lets each mutate instead, with chance u."""
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
+        """Return who revises, and whom each copies or which strategy each takes. Each mutates instead with chance u."""
 
     def check_supports(self, feature: Feature) -> None:
         """Refuse a feature that can't work under this rule, with the reason."""
@@ -66,7 +60,7 @@ class Synchronous(UpdateRule):
 
     name = "synchronous"
 
-    def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
         return _compare(population, np.arange(population.size), rng)
 
 
@@ -76,7 +70,7 @@ class Moran(UpdateRule):
     name = "moran"
     one_at_a_time = True
 
-    def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
         return _compare(population, rng.integers(population.size, size=1), rng)
 
 
@@ -92,7 +86,7 @@ class RareMutation(Moran):
             "network": "can't run on a network: it rests on the fixation probability of a well-mixed population",
             "roles": "can't run two roles: it rests on the fixation probability of players who are all alike",
             "mutability": "has no mutation_rate for a strategy's mutability to be a factor on",
-            "mixture": "needs all players to hold one strategy and one phenotypic_noise",
+            "mixture": "can't run a mixed population: under it all players hold one strategy and one phenotypic_noise",
         }[feature]
         raise InputValueError(f"update_rule = {self.name!r} {reason}. Use 'moran' with a small mutation_rate.")
 
@@ -111,7 +105,7 @@ class WrightFisher(UpdateRule):
 
     name = "wright-fisher"
 
-    def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
         players = np.arange(population.size)
         return players, population.fit_neighbours(players, rng, or_self=True)
 
@@ -122,7 +116,7 @@ class DeathBirth(UpdateRule):
     name = "death-birth"
     one_at_a_time = True
 
-    def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
         player = rng.integers(population.size, size=1)
         return player, population.fit_neighbours(player, rng)
 
@@ -133,12 +127,27 @@ class BirthDeath(UpdateRule):
     name = "birth-death"
     one_at_a_time = True
 
-    def revise(self, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
         parent = np.array([population.fit_player(rng)])
         return population.random_neighbours(parent, rng), parent
 
 
-def _compare(population: Population, players: Integers, rng: np.random.Generator) -> tuple[Integers, Integers]:
+class Introspection(UpdateRule):
+    """One random player at a time draws a strategy, and compares its payoff with what it would earn with that."""
+
+    name = "introspection"
+    one_at_a_time = True
+    copies = False
+    ignores = ("migration",)
+
+    def revise(self, population: Population, rng: np.random.Generator) -> Revision:
+        [player] = players = rng.integers(population.size, size=1)
+        strategy = population.draw(player, rng)
+        gain = population.payoff_if(player, strategy) - population.payoffs[players]
+        return players, [strategy] if rng.random() < population.selection.fermi(gain) else players
+
+
+def _compare(population: Population, players: Integers, rng: np.random.Generator) -> Revision:
     """Let each player copy a random neighbour with the Fermi chance, and otherwise keep its own strategy."""
     role_models = population.random_neighbours(players, rng)
     chances = population.selection.fermi(population.payoffs[role_models] - population.payoffs[players])
@@ -146,39 +155,27 @@ def _compare(population: Population, players: Integers, rng: np.random.Generator
 
 
 RULES: dict[str, UpdateRule] = {
-    rule.name: rule for rule in (Synchronous(), Moran(), RareMutation(), WrightFisher(), DeathBirth(), BirthDeath())
+    rule.name: rule
+    for rule in (Synchronous(), Moran(), RareMutation(), WrightFisher(), DeathBirth(), BirthDeath(), Introspection())
 }
-_NAME_BY_KEY = {name_key(name): name for name in RULES}
 _NAME_BY_CLASS = {type(rule): name for name, rule in RULES.items()}
 
 
 def read_rule(name: str, value: Any) -> str | UpdateRule:
     """Return the name of a built-in rule, or a user's rule itself."""
     if isinstance(value, type) and issubclass(value, UpdateRule):
-        value = _make(value, "")
-    if isinstance(value, UpdateRule):
-        return _NAME_BY_CLASS.get(type(value), value)
-    word, arguments = (split_call(tidy(value)) if isinstance(value, str) else None) or ("", None)
-    if name_key(word) in _NAME_BY_KEY and arguments is None:
-        return _NAME_BY_KEY[name_key(word)]
-    classes = users_classes(UpdateRule)
-    if name_key(word) in classes:
-        return _make(classes[name_key(word)], arguments or "")
-    known = [*RULES, *(kind.__name__ for kind in classes.values())]
-    raise InputValueError(
-        f"{name} must be one of {', '.join(RULES)}, or an UpdateRule of your own (load its file with --plugin), "
-        f"not {value!r}.{suggestion(str(value), known)}"
-    )
+        value = call(value, parse(f"{value.__name__}()"))
+    if not isinstance(value, UpdateRule):
+        known = {word: type(rule) for word, rule in RULES.items()}
+        known |= {kind.__name__: kind for kind in users_classes(UpdateRule).values()}
+        allowed = f"one of {', '.join(RULES)}, or an UpdateRule of your own (load its file with --plugin)"
+        value = read_call(name, value, known, allowed)
+    return _NAME_BY_CLASS.get(type(value), value)
 
 
-def _make(kind: type[UpdateRule], arguments: str) -> UpdateRule:
-    if inspect.isabstract(kind):
-        raise InputTypeError(f"The update_rule {kind.__name__} needs a method revise(self, population, rng).")
-    return from_arguments(f"update_rule = {kind.__name__}({arguments})", kind, arguments)
-
-
-def checked_revision(rule: UpdateRule, population: Population, rng: np.random.Generator) -> tuple[Integers, Integers]:
-    """Return what `rule.revise` returns, as two arrays of players, or say what is wrong with it."""
+def checked_revision(rule: UpdateRule, population: Population, rng: np.random.Generator) -> Revision:
+    """Return what `rule.revise` returns, in the form of a `Revision`, or say what is wrong with it."""
+    population.let_migrate(rng)
     answer: Any = rule.revise(population, rng)
     if type(rule) in _NAME_BY_CLASS:
         return answer
@@ -187,11 +184,12 @@ def checked_revision(rule: UpdateRule, population: Population, rng: np.random.Ge
         raise InputTypeError(
             f"{method} must return two arrays, who revises and whom each of them copies, not {answer!r:.80}."
         )
-    revisers, role_models = (_players(method, part, population.size) for part in answer)
-    if len(revisers) != len(role_models):
+    revisers = _players(method, answer[0], population.size)
+    choices = _strategies(method, answer[1]) or _players(method, answer[1], population.size)
+    if len(revisers) != len(choices):
         raise InputValueError(
             f"{method} must return two arrays of the same length, but it gave {len(revisers)} who revise "
-            f"and {len(role_models)} whom they copy."
+            f"and {len(choices)} whom they copy or strategies to take."
         )
     if len(revisers) > 1:
         players, times = np.unique(revisers, return_counts=True)
@@ -200,16 +198,31 @@ def checked_revision(rule: UpdateRule, population: Population, rng: np.random.Ge
                 f"{method} lets player {players[times.argmax()]} revise more than once at the same time. "
                 "List each once, or set one_at_a_time = True."
             )
-    return revisers, role_models
+    if isinstance(choices, np.ndarray) and (strays := population.roles[revisers] != population.roles[choices]).any():
+        raise InputValueError(
+            f"{method} lets player {revisers[strays][0]} copy player {choices[strays][0]}, who has the other role. "
+            "A player can copy only its own role, as its neighbours have."
+        )
+    return revisers, choices
+
+
+def _strategies(method: str, given: Any) -> list[Strategy]:
+    """Return the strategies in `given`, or none if it names players."""
+    if isinstance(given, Strategy):
+        return [given]
+    if not (isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.dtype == object)):
+        return []
+    strays = [choice for choice in given if not isinstance(choice, Strategy)]
+    if strays and (len(strays) < len(given) or isinstance(strays[0], str)):
+        raise InputTypeError(
+            f"{method} must hand out only strategies or only players, but {strays[0]!r:.80} is no Strategy. "
+            "To let player i keep its own, give population.strategies[i]."
+        )
+    return [] if strays else list(given)
 
 
 def _players(method: str, given: Any, size: int) -> Integers:
-    try:
-        players = np.atleast_1d(given)
-    except ValueError:  # rows of different lengths
-        players = np.array([None])
-    if players.ndim != 1 or (len(players) and players.dtype.kind not in "iu"):
-        raise InputTypeError(f"{method} must return players as flat arrays of integers, not {given!r:.80}.")
-    if len(strays := players[(players < 0) | (players >= size)]):
-        raise InputValueError(f"{method} returned the player {strays[0]}, but they are numbered from 0 to {size - 1}.")
-    return players.astype(np.int64)
+    players = np.atleast_1d(checked_players(f"{method} must return", given, size))
+    if players.ndim != 1:
+        raise InputTypeError(f"{method} must return players as flat arrays, not {given!r:.80}.")
+    return players

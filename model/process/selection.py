@@ -35,15 +35,15 @@ class Selection(NamedTuple):
         sums = np.cumsum(weights * self.fitness(payoffs))
         return sums.searchsorted(rng.random(count) * sums[-1], side="right")
 
-    def draw_from_each(self, payoffs: Floats, firsts: Integers, rng: np.random.Generator) -> Integers:
-        """Return one place from each stretch of `payoffs`, in proportion to fitness. Stretches begin at `firsts`."""
+    def draw_from_each(self, payoffs: Floats, weights: Floats, firsts: Integers, rng: np.random.Generator) -> Integers:
+        """Return one place from each stretch of `payoffs`, by weight times fitness. Stretches begin at `firsts`."""
         lengths = np.diff(firsts, append=len(payoffs))
 
         def highest(values: Floats) -> Floats:
             return np.repeat(np.maximum.reduceat(values, firsts), lengths)
 
-        # With Gumbel noise added to the logarithm of its fitness, each is the highest with just that chance.
-        scores = self.advantage(payoffs - highest(payoffs)) + rng.gumbel(size=len(payoffs))
+        # With Gumbel noise added to the logarithm of that product, each is the highest with just that chance.
+        scores = self.advantage(payoffs - highest(payoffs)) + np.log(weights) + rng.gumbel(size=len(payoffs))
         winners = np.flatnonzero(scores == highest(scores))
         return winners[winners.searchsorted(firsts)]
 

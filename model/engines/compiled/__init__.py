@@ -1,1 +1,1 @@
-"""The compiled engine's inner loops. `../numpy_engine.py` states the same process plainly."""
+"""The inner loops of the compiled engines. `../plain.py` states the same process plainly."""

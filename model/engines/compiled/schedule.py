@@ -3,12 +3,11 @@
 from ....agents.play.pairs import Rules
 from ....support.compiled.jit import inlined
 from ....support.compiled.lanes import LANES
-from .dice import Dice, throw
+from .random_stream import RandomStream, refill
 from .scoring import record
-from .slots import regroup
-from .state import Mutants, Slots
+from .state import FINITE_SET, Mutants, Slots, Status
 
-_REGROUP_EVERY = 256
+_TIDY_EVERY = 256
 
 
 @inlined
@@ -24,33 +23,24 @@ def skip_to(population: Slots, revision: int) -> None:
 
 
 @inlined
-def begin_generation(population: Slots, rules: Rules | None, mutants: Mutants, dice: Dice, throws: int) -> bool:
-    """Get ready for the next generation that needs work. Return False at the end, or if Python must supply more."""
-    status = population.status[0]
-    if is_uniform(population):
+def get_ready(
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream, uniform: bool, draws: int
+) -> bool:
+    """Go to the next generation that needs work. Return False at the end, or if Python must supply mutants or slots."""
+    status, last = population.status[0], len(mutants.arrivals) - 1
+    if uniform:
         skip_to(population, mutants.arrivals[status.next_mutant])
-    if status.generation >= status.until or not _supplies_last(population, rules, mutants):
+    if rules is not FINITE_SET and len(population.counts) < population.size + LANES:
+        last = min(last, status.next_mutant + len(population.counts) - LANES - status.span)  # the last with a slot
+    if status.generation >= status.until or mutants.arrivals[last] < (status.generation + 1) * population.size:
         return False
-    if status.worked % _REGROUP_EVERY == 0:
-        regroup(population, rules)
     status.worked += 1
-    keep_throws_ready(population, dice, throws)
+    if status.next_draw + draws > len(stream.picks):
+        refill(stream, status.next_draw)
+        status.next_draw = 0
     return True
 
 
 @inlined
-def keep_throws_ready(population: Slots, dice: Dice, throws: int) -> None:
-    status = population.status[0]
-    if status.next_throw + throws > len(dice.picks):
-        throw(dice, status.next_throw)
-        status.next_throw = 0
-
-
-@inlined
-def _supplies_last(population: Slots, rules: Rules | None, mutants: Mutants) -> bool:
-    """Return whether the block holds all of this generation's mutants, and the slots have room for them."""
-    status = population.status[0]
-    last = len(mutants.arrivals) - 1
-    if rules is not None and len(population.counts) < population.size + LANES:
-        last = min(last, status.next_mutant + len(population.counts) - LANES - status.span)
-    return mutants.arrivals[last] >= (status.generation + 1) * population.size
+def is_time_to_tidy(status: Status) -> bool:
+    return status.worked % _TIDY_EVERY == 1

@@ -4,8 +4,8 @@ from ....agents.play.pairs import Outcome, Rules, play
 from ....agents.play.profiles import eight, one
 from ....support.arrays import Floats
 from ....support.compiled.jit import inlined, unsigned
-from ....support.compiled.lanes import LANES, Lanes, lane, lane_numbers, load, splat, store, total, where
-from .state import Memo, Slots
+from ....support.compiled.lanes import LANES, Lanes, count_true, lane, lane_numbers, load, splat, store, total, where
+from .state import FINITE_SET, Memo, Slots
 from .watching import keep_watch
 
 
@@ -16,6 +16,12 @@ def against(rules: Rules | None, profiles: Floats, memo: Memo | None, start: int
         return Outcome(load(memo.cooperation, (opponent, start)), load(memo.payoffs, (opponent, start)))
     assert rules is not None
     return play(rules, eight(profiles, start), one(profiles, opponent))[0]
+
+
+@inlined
+def across_roles(roles: Floats | None, games: Lanes, start: int, opponent: int) -> Lanes:
+    """Return the `games` of eight slots with one opponent, but none for slots of its own role if there are two."""
+    return games if roles is None else where(load(roles, start) == roles[opponent], 0.0, games)
 
 
 @inlined
@@ -39,13 +45,14 @@ def score_eight(population: Slots, rules: Rules | None, start: int) -> tuple[Lan
     slots = lane_numbers() + start
     for opponent in range(population.status[0].span):
         count = population.counts[opponent]
-        if rules is None and count == 0:  # elsewhere empty slots are too few to be worth a branch
+        if rules is FINITE_SET and count == 0:  # elsewhere empty slots are too few to be worth a branch
             continue
         outcome = against(rules, population.profiles, population.memo, start, opponent)
-        met = count - where(slots == opponent, 1.0, 0.0)  # nobody plays themselves
+        others = count - where(slots == opponent, 1.0, 0.0)  # nobody plays themselves
+        met = across_roles(population.roles, others, start, opponent)
         cooperation += met * outcome.cooperation
         payoffs += met * outcome.payoff
-    share = 1 / (population.size - 1)
+    share = population.game_share
     store(population.cooperation, start, cooperation * share)
     store(population.payoffs, start, payoffs * share)
     return cooperation * share, payoffs * share
@@ -53,12 +60,14 @@ def score_eight(population: Slots, rules: Rules | None, start: int) -> tuple[Lan
 
 @inlined
 def score(population: Slots, rules: Rules | None) -> None:
-    """Bring every slot's payoff and cooperation, and the population's means, up to date."""
+    """Bring the payoffs and cooperation of the slots in use, and the population's means, up to date."""
     status = population.status[0]
     cooperation, payoff = splat(0.0), splat(0.0)
     for start in range(0, status.span, LANES):
-        rates, payoffs = score_eight(population, rules, start)
         counts = load(population.counts, start)
+        if rules is FINITE_SET and count_true(counts > 0) == 0:
+            continue
+        rates, payoffs = score_eight(population, rules, start)
         cooperation += counts * rates
         payoff += counts * payoffs
     share = 1 / population.size

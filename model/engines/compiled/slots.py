@@ -6,7 +6,7 @@ from ....agents.play.pairs import Rules, prepare, table_width
 from ....support.arrays import Floats
 from ....support.compiled.jit import inlined, outlined, unsigned
 from .scoring import remember, score
-from .state import GOAL, KIN, LABELS, LINEAGE, NOBODY, ORIGIN, Memo, Mutants, Slots
+from .state import FINITE_SET, GOAL, KIN, LABELS, LINEAGE, NOBODY, ORIGIN, Memo, Mutants, Slots
 
 
 @inlined
@@ -28,7 +28,7 @@ def _first_empty(population: Slots, start: int) -> int:
 @inlined
 def admit(population: Slots, rules: Rules | None, mutants: Mutants, mutant: int, search_from: int) -> int:
     """Return the slot for a mutant: its own in a finite set, else the first empty one. The caller counts it."""
-    if rules is None:
+    if rules is FINITE_SET:
         return mutants.entries[mutant]
     empty = _first_empty(population, search_from)
     occupy(population, rules, mutants, mutant, empty)
@@ -54,7 +54,7 @@ def occupy(population: Slots, rules: Rules, mutants: Mutants, mutant: int, empty
 def trim(population: Slots, rules: Rules | None) -> None:
     """Shorten the span to the last slot in use."""
     status = population.status[0]
-    if rules is not None:
+    if rules is not FINITE_SET:
         while population.counts[unsigned(status.span - 1)] == 0:
             status.span -= 1
 
@@ -62,7 +62,7 @@ def trim(population: Slots, rules: Rules | None) -> None:
 @inlined
 def _close_gaps(population: Slots, rules: Rules) -> None:
     status, counts = population.status[0], population.counts
-    empty = _first_empty(population, 0)
+    empty, held = _first_empty(population, 0), population.members[status.side]
     while empty < status.span:
         last = status.span - 1
         counts[empty], counts[last] = counts[last], 0
@@ -71,6 +71,8 @@ def _close_gaps(population: Slots, rules: Rules) -> None:
         _copy_row(population.tables, last, empty, population.tables.shape[1])
         _copy_column(population.profiles, last, empty, len(population.profiles))
         _move_in_memo(population.memo, last, empty)
+        for player, slot in enumerate(held):
+            held[unsigned(player)] = empty if slot == last else slot
         trim(population, rules)
         empty = _first_empty(population, empty)
 
@@ -96,24 +98,11 @@ def _copy_column(array: np.ndarray, source: int, target: int, length: int) -> No
 
 
 @outlined
-def regroup(population: Slots, rules: Rules | None) -> None:
-    """Close the gaps between slots, find the commonest, and list the players with that crowd last.
-
-    Players differ only in their strategies, so listing them in another order changes nothing.
-    """
-    status, counts = population.status[0], population.counts
-    if rules is not None:
+def tidy(population: Slots, rules: Rules | None) -> None:
+    """Move the last slots into the gaps between the others, so that loops over the slots stay short."""
+    if rules is not FINITE_SET:
         _close_gaps(population, rules)
     score(population, rules)
-    find_crowd(population)
-    status.side, status.outsiders = 0, population.size - counts[status.crowd]
-    listed = 0
-    for slot in range(status.span):
-        for _ in range(counts[slot] if slot != status.crowd else 0):
-            population.members[0, listed] = slot
-            listed += 1
-    for player in range(listed, population.size + 1):
-        population.members[0, player] = status.crowd
 
 
 @inlined

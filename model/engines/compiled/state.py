@@ -1,16 +1,18 @@
 """What the compiled engine keeps between generations.
 
-A population is a few *slots*, each with one strategy and a count of the players who hold it. A mutant
-takes the first empty slot. In a finite set, though, entry i keeps slot i for good and all pairs are in the memo
-from the start. The loops then get `rules=None`, and Numba compiles them without the code that solves pairs.
+A population is a few *slots*, each with one strategy and a count of the players who hold it. A mutant takes the first
+empty slot. In a finite set, entry i keeps slot i for good.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
 from ....support.arrays import Floats, Integers
+
+#: In place of `rules`, for a finite set: all its pairs are in the memo, so Numba leaves out the code that solves pairs.
+FINITE_SET: Final = None
 
 
 class Status:
@@ -24,7 +26,8 @@ class Status:
     side: int  # the row of `members` in use
     worked: int  # generations that were not skipped
     next_mutant: int
-    next_throw: int
+    next_draw: int
+    fitness_sums: int  # which sums of fitness a loop has at hand, or OUTDATED
     next_change: int  # where counts are drawn: the first revision that will change a uniform population
     followed: int  # how many slots have a goal
     resident: int  # a slot that holds the resident, or NOBODY
@@ -45,6 +48,7 @@ def new_status() -> Any:
 NOBODY = -1
 #: `Status.next_change` before it is drawn.
 UNDRAWN = -1
+OUTDATED = -1
 
 
 class Log(NamedTuple):
@@ -57,9 +61,9 @@ class Log(NamedTuple):
 
 
 # The columns of a slot's labels.
-#: Where Python finds its tag: i for mutant i of the current block, ~i for the i-th older tag.
+#: The slot's `Strategy` object: i is row i of the current block of mutants, and ~i the engine's i-th older tag.
 ORIGIN = 0
-#: Slots hold the same strategy if they have the same table and the same kin.
+#: A hash of that object. It tells apart users' strategies that have the same table.
 KIN = 1
 LINEAGE = 2
 #: The loops stop when the slot is empty or has this many players. 0 means that it has no goal.
@@ -76,18 +80,22 @@ class Memo(NamedTuple):
 
 class Slots(NamedTuple):
     size: int
+    #: What one game counts in a player's mean: 1/(N − 1), or with two roles 2/N.
+    game_share: float
     status: Sequence[Status]
     counts: np.ndarray
     tables: Floats
     profiles: Floats
-    #: What Python knows each slot by: see `ORIGIN` and the other columns.
+    #: With two roles, each slot's. It is a row of `profiles`.
+    roles: Floats | None
+    #: A row for each slot, with the columns from `ORIGIN` to `GOAL`.
     labels: Integers
-    #: For each slot, its holders' means over the N − 1 other players.
+    #: For each slot, its holders' means over their co-players.
     payoffs: Floats
     cooperation: Floats
     #: For each entry of a finite set, its count summed over generations. Otherwise empty.
     time_held: Floats
-    #: Each player's slot, in two rows so that one generation can be written while the last is read.
+    #: Row 0 has each player's slot. The synchronous rule by counts keeps its line here, in the two rows by turns.
     members: np.ndarray
     memo: Memo | None
     log: Log
@@ -99,6 +107,7 @@ class Mutants(NamedTuple):
     #: The revision at which each appears: generation · N + player. Gaps between them are geometric,
     #: which is the same as a chance of u at every revision.
     arrivals: Integers
+    #: The rest has a row for each arrival and role: the player takes that of its own role, and the other is unused.
     #: In a finite set, the entry that each is. For a user's class, each one's `KIN`. Otherwise empty.
     entries: Integers
     tables: Floats

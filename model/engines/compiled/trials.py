@@ -8,13 +8,15 @@ import numpy as np
 from ....agents.play.pairs import Rules
 from ....support.arrays import Floats, Integers
 from ....support.compiled.jit import entry_point, inlined, outlined
-from .dice import Dice
-from .moran import run_moran
-from .schedule import begin_generation, is_uniform
+from .by_count.lineup import Lineup, regroup
+from .by_count.synchronous import begin_generation, finish_generation, imitate
+from .by_player.loops import Comparing, run_one_at_a_time
+from .by_player.well_mixed import WellMixed
+from .random_stream import RandomStream
+from .schedule import is_uniform
 from .scoring import remember
-from .slots import occupy, regroup
-from .state import LINEAGE, Mutants, Slots
-from .synchronous import Lineup, finish_generation, imitate
+from .slots import occupy
+from .state import FINITE_SET, LINEAGE, Mutants, Slots
 
 # The lineages of a trial.
 PASSING, RESIDENT, TRIED = range(3)
@@ -84,15 +86,10 @@ class Trials(NamedTuple):
 
 @entry_point
 def run_trials(
-    population: Slots,
-    rules: Rules | None,
-    mutants: Mutants,
-    dice: Dice,
-    lineup: Lineup | None,
-    trials: Trials,
-    effort: int,
-) -> None:
-    """`lineup` is None under the Moran rule."""
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream,
+    lineup: Lineup | None, moran: tuple[WellMixed, Comparing] | None, trials: Trials, effort: int,
+) -> None:  # fmt: skip
+    """`lineup` is for the synchronous rule, and `moran` for the other. The one that is not in use is None."""
     cursor, finals = trials.cursor[0], trials.finals
     for _ in range(effort):
         if not cursor.running:
@@ -101,7 +98,7 @@ def run_trials(
             _begin(population, rules, trials)
         outcome = _outcome(population, rules, trials)
         if outcome == RUNNING:
-            outcome = _next_generation(population, rules, mutants, dice, lineup, trials)
+            outcome = _next_generation(population, rules, mutants, stream, lineup, moran, trials)
         if outcome == _NO_SUPPLIES:
             return
         if outcome != RUNNING:
@@ -137,7 +134,7 @@ def _load(
     status = population.status[0]
     for slot in range(status.span):
         population.counts[slot] = 0
-    if rules is not None:
+    if rules is not FINITE_SET:
         status.span = 0
     mutates = player >= 0
     for row in range(saved.ends[origin], saved.ends[origin + 1]):
@@ -146,12 +143,12 @@ def _load(
     if mutates:
         _add(population, rules, strategies, mutant, TRIED, 1)
     status.crowd, status.worked = 0, 1
-    regroup(population, rules)
+    regroup(population, rules, None)
 
 
 @inlined
 def _add(population: Slots, rules: Rules | None, saved: Saved, row: int, entry: int, count: int) -> None:
-    if rules is None:
+    if rules is FINITE_SET:
         population.counts[entry] = count
     elif count > 0:
         slot = population.status[0].span
@@ -181,7 +178,7 @@ def _outcome(population: Slots, rules: Rules | None, trials: Trials) -> int:
         challenger = tried
     elif commonest == population.size and cursor.worked > 0:
         return RENEWED
-    if rules is None:
+    if rules is FINITE_SET:
         subject = trials.subjects[cursor.trial]
         challenger = counts[subject] if subject >= 0 else population.size - counts[~subject]
     if challenger >= trials.goal:
@@ -192,14 +189,15 @@ def _outcome(population: Slots, rules: Rules | None, trials: Trials) -> int:
 
 @inlined
 def _next_generation(
-    population: Slots, rules: Rules | None, mutants: Mutants, dice: Dice, lineup: Lineup | None, trials: Trials
-) -> int:
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream,
+    lineup: Lineup | None, moran: tuple[WellMixed, Comparing] | None, trials: Trials,
+) -> int:  # fmt: skip
     status, cursor, was_uniform = population.status[0], trials.cursor[0], is_uniform(population)
     worked = status.worked
-    if lineup is None:
-        run_moran(population, rules, mutants, dice, 1)
-    elif begin_generation(population, rules, mutants, dice, population.size + 1):
-        revisers = imitate(population, dice, lineup)
+    if moran is not None:
+        run_one_at_a_time(population, rules, mutants, stream, moran[0], moran[1], 1)
+    elif lineup is not None and begin_generation(population, rules, mutants, stream, None):
+        revisers = imitate(population, stream, lineup)
         first = population.members[status.side, 0] if status.outsiders else status.crowd
         if trials.kind == EXCURSION and not was_uniform and population.counts[first] == population.size:
             return RENEWED  # this generation and its mutants belong to what comes next
@@ -219,7 +217,7 @@ def _end(population: Slots, rules: Rules | None, trials: Trials, outcome: int) -
     for slot in range(0 if outcome == LOST else status.span):
         if population.counts[slot] > 0:
             finals.counts[row] = population.counts[slot]
-            finals.entries[row] = slot if rules is None else population.labels[slot, LINEAGE]
+            finals.entries[row] = slot if rules is FINITE_SET else population.labels[slot, LINEAGE]
             for entry in range(finals.tables.shape[1]):
                 finals.tables[row, entry] = population.tables[slot, entry]
             row += 1

@@ -1,38 +1,29 @@
 """Both engines on networks, and under the rules that choose by fitness."""
 
-import copy
 import json
 import math
-import pickle
 import tracemalloc
-from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
-from literal import Few, LawOnGraph, fit_of_transitions
 from reference import setting
+from runs import COPYING, ENGINES, RULES, SIGNIFICANCE, Run, assert_agrees
 from scipy import stats
 
-from reciprocity.agents import ALLC, ALLD, GTFT, FiniteSpace, Game, Reactive, Strategy, cooperation_rates, payoffs
+from reciprocity.agents import ALLC, ALLD, GTFT, Game, Reactive, Strategy, cooperation_rates, payoffs
 from reciprocity.model import Network, exact
-from reciprocity.model.engines.choice import choose_engine
-from reciprocity.model.engines.engine import Roster, Watch
+from reciprocity.model.engines.engine import Watch
 from reciprocity.model.engines.watching import ResidentLog
 from reciprocity.model.parameters import Parameters
 
-RULES = ["synchronous", "moran", "wright-fisher", "death-birth", "birth-death"]
-ENGINES = ["numpy", "compiled"]
-#: A triangle with a tail: its degrees are 2, 2, 3 and 1.
-PAW = nx.Graph([(0, 1), (0, 2), (1, 2), (2, 3)])
-TWO = (ALLD, Reactive(0.9, 0.3))
-GAME = Game.donation(0.3)
-SIGNIFICANCE = 1e-4
 #: Long-run values from exact chains that were solved independently of this library.
-POPULATIONS = json.loads((Path(__file__).parents[2] / "data" / "populations.json").read_text(encoding="utf-8"))
+POPULATIONS, WEIGHTED = (
+    json.loads((Path(__file__).parents[2] / "data" / name).read_text(encoding="utf-8"))
+    for name in ("populations.json", "weighted_networks.json")
+)
 
 
 @dataclass(frozen=True)
@@ -47,87 +38,15 @@ class Forgiver(Strategy):
         return cls(rng.random())
 
 
-class Run:
-    def __init__(self, engine, players=None, lineages=None, seed=1, **given):
-        self.parameters = parameters = Parameters(**given)
-        self.pool, rng = parameters.gene_pool(players or ()), np.random.default_rng(seed)
-        size = parameters.population_size
-        first = self.pool.encode(players) if players else self.pool.draw(rng, size)
-        roster = Roster.of(first, np.ones(size, int), parameters.phenotypic_noise)
-        roster.lineages[:] = lineages or 0
-        self.engine = choose_engine(engine, parameters, roster)(parameters, self.pool, roster, rng)
-
-    @property
-    def players(self):
-        return self.pool.decode(self.engine.census().roster.by_player().genotypes)
-
-    def walk(self, steps, strategies):
-        tables, path = self.pool.encode(strategies).tables, []
-        for _ in range(steps):
-            self.engine.advance(1)
-            held = self.engine.census().roster.by_player().genotypes.tables
-            path.append(tuple((held[:, None] == tables).all(axis=2).argmax(axis=1).tolist()))
-        return path
-
-    def stretches(self, generations, count=40):
-        """Return the cooperation, and then each entry's share, in each of `count` stretches."""
-        length, rows = generations // count, []
-        for _ in range(count + 1):
-            before, totals = self.engine.time_held(), self.engine.advance(length)
-            rows.append([totals.cooperation, *(self.engine.time_held() - before)])
-        return np.array(rows[1:]) / length
-
-
-@cache
-def rows_on_the_paw(rule, beta, u):
-    return LawOnGraph(PAW, TWO, GAME, beta, u).rows(rule)
-
-
-@pytest.mark.parametrize(("engine", "space"), [("numpy", FiniteSpace), ("compiled", FiniteSpace), ("compiled", Few)])
-@pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize(("beta", "u"), [(0, 0.1), (6, 0.2), (math.inf, 0.3)])
-def test_one_generation_on_an_irregular_graph_follows_the_exact_row(engine, space, rule, beta, u):
-    given = {"selection_strength": beta, "mutation_rate": u, "game": GAME, "strategy_space": space(TWO)}
-    path = Run(engine, network=Network(PAW), update_rule=rule, **given).walk(1000 if engine == "numpy" else 3000, TWO)
-    assert fit_of_transitions(path, rows_on_the_paw(rule, beta, u).get) > SIGNIFICANCE
-
-
-@pytest.mark.parametrize(("engine", "space"), [("numpy", FiniteSpace), ("compiled", FiniteSpace), ("compiled", Few)])
-@pytest.mark.parametrize("rule", RULES[2:])
-@pytest.mark.parametrize(("beta", "u"), [(0, 0.1), (6, 0.2), (math.inf, 0.3)])
-def test_one_well_mixed_generation_follows_the_row_of_the_complete_graph(engine, space, rule, beta, u):
-    three = (*TWO, ALLC)
-    rows = LawOnGraph(nx.complete_graph(3), three, GAME, beta, u).rows(rule)
-
-    def row_of(state):
-        row = defaultdict(float)
-        for after, chance in rows[state].items():
-            row[tuple(sorted(after))] += chance
-        return row
-
-    given = {"selection_strength": beta, "mutation_rate": u, "game": GAME, "strategy_space": space(three)}
-    path = Run(engine, population_size=3, update_rule=rule, **given).walk(800 if engine == "numpy" else 2000, three)
-    assert fit_of_transitions([tuple(sorted(state)) for state in path], row_of) > SIGNIFICANCE
-
-
 def reference_settings():
     for number, case in enumerate(POPULATIONS):
         given = setting(case)
         name, graph = given.pop("graph"), nx.empty_graph(case["population_size"])
         graph.add_edges_from(given.pop("edges"))
         label = f"{number}-{case['update_rule']}"
-        # On a network, a charge makes each rule's loop compile a second time.
-        marks = [pytest.mark.slow] if case["complexity_cost"] and case["update_rule"] != "synchronous" else []
-        yield pytest.param(given | {"network": Network(graph)}, case, id=f"{label}-{name}", marks=marks)
+        yield pytest.param(given | {"network": Network(graph)}, case, id=f"{label}-{name}")
         if name == "complete":
             yield pytest.param(given, case, id=f"{label}-well-mixed")
-
-
-def assert_agrees(stretches, expected, least_error=0.0):
-    """With 40 stretches, a right mean is 4.7 standard errors off once in 30,000 times."""
-    np.testing.assert_array_less(
-        np.abs(stretches.mean(axis=0) - expected), 4.7 * np.maximum(stats.sem(stretches), least_error)
-    )
 
 
 @pytest.mark.parametrize(("given", "case"), list(reference_settings()))
@@ -147,6 +66,17 @@ def test_the_numpy_engine_finds_the_exact_value(given, case):
     assert_agrees(Run("numpy", **given).stretches(generations), [case["cooperation"], *case["frequencies"]], error)
 
 
+@pytest.mark.parametrize(
+    ("engine", "generations"), [("compiled", 1_000_000), pytest.param("numpy", 20_000, marks=pytest.mark.slow)]
+)
+@pytest.mark.parametrize("case", WEIGHTED, ids=lambda case: f"{case['update_rule']}-{case['migration']}")
+def test_weights_and_migration_give_the_exact_value(engine, generations, case):
+    given, graph = setting(case), nx.empty_graph(8)
+    graph.add_weighted_edges_from(given.pop("edges"))
+    stretches = Run(engine, network=Network(graph), **given).stretches(generations)
+    assert_agrees(stretches[:, 0], case["cooperation"])
+
+
 @pytest.mark.parametrize("rule", RULES[:2])
 def test_the_complete_graph_is_the_well_mixed_model(rule):
     given = {"strategy_space": "alld, gtft(0.1), allc", "cost": 0.4, "mutation_rate": 0.1, "update_rule": rule}
@@ -155,7 +85,7 @@ def test_the_complete_graph_is_the_well_mixed_model(rule):
     assert_agrees(stretches, [expected.cooperation, *expected.frequencies])
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", COPYING)
 def test_the_complete_graph_is_well_mixed_with_local_mutants_too(rule):
     given = {"population_size": 12, "cost": 0.1, "mutation_rate": 0.2, "mutants": "local(0.5)", "update_rule": rule}
     samples = [
@@ -212,34 +142,13 @@ def test_payoffs_and_cooperation_are_means_over_neighbours(engine, given):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("network", [None, "lattice"])
-@pytest.mark.parametrize("rule", RULES)
-def test_a_run_is_the_same_however_it_is_cut_saved_or_copied(engine, network, rule):
-    length = 12 if engine == "numpy" else 600
-    given = {"network": network, "population_size": 16, "update_rule": rule, "selection_strength": 2}
-    whole, cut = Run(engine, mutation_rate=0.05, **given), Run(engine, mutation_rate=0.05, **given)
-    expected = whole.engine.advance(length).cooperation
-    early = sum(cut.engine.advance(1, Watch(residents=True)).cooperation for _ in range(length // 3))
-    saved, twins = cut.engine.save(), [copy.deepcopy(cut.engine), pickle.loads(pickle.dumps(cut.engine))]
-    cut.engine.restore(saved, np.random.default_rng(5))
-    cut.engine.advance(length - length // 3)
-    assert cut.players != whole.players
-    cut.engine.restore(saved)
-    for twin in [cut.engine, *twins]:
-        cut.engine = twin
-        assert early + cut.engine.advance(length - length // 3).cooperation == pytest.approx(expected, rel=1e-12)
-        assert cut.players == whole.players
-
-
-@pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("rule", RULES[:2])
 def test_a_neutral_lineage_on_a_ring_is_followed_to_its_end(engine, rule):
     given = {"network": "ring", "population_size": 5, "update_rule": rule, "mutation_rate": 0}
     run, rng = Run(engine, [ALLD] * 5, lineages=[7, 0, 0, 0, 0], **given), np.random.default_rng(2)
-    start, ends = run.engine.save(), []
+    ends = []
     for _ in range(300):
-        run.engine.restore(start, rng)
-        assert run.engine.advance(10**6, Watch(goals={7: 5})).generations < 1000
+        assert run.restart(rng).advance(10**6, Watch(goals={7: 5})).generations < 1000
         ends.append(int((run.engine.census().roster.lineages == 7).sum()))
     assert set(ends) == {0, 5}
     assert stats.binomtest(ends.count(5), len(ends), 1 / 5).pvalue > SIGNIFICANCE

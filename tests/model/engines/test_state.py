@@ -1,76 +1,110 @@
 """An engine's state is a value, and watching changes nothing."""
 
-import copy
 import math
 import pickle
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 from literal import Few
+from runs import ENGINES, RULES, Run
 
-from reciprocity.agents import ALLC, ALLD, GTFT, Game
-from reciprocity.model.engines.choice import choose_engine
-from reciprocity.model.engines.engine import Roster, Watch
-from reciprocity.model.parameters import Parameters
+from reciprocity.agents import ALLC, ALLD, GTFT, Game, Strategy
+from reciprocity.model.engines import mutants
+from reciprocity.model.engines.engine import Watch
 
 S3 = "alld, gtft(0.1), allc"
-GENEROUS = GTFT(0.3)
+GENEROUS = [GTFT(0.3)] * 30
 SETTINGS = {
-    "numpy": ("numpy", {}),
-    "reactive": ("compiled", {}),
-    "growing memo": ("compiled", {"strategy_space": "memory-1", "mutation_rate": 0.4}),
-    "local": ("compiled", {"mutants": "local(0.1)"}),
-    "a user's space": ("compiled", {"strategy_space": Few((ALLD, GTFT(0.1), ALLC))}),
-    "counts": ("compiled", {"strategy_space": S3}),
-    "moran": ("compiled", {"strategy_space": S3, "update_rule": "moran"}),
-    "rare": ("compiled", {"update_rule": "rare-mutation", "selection_strength": 0.1}),
+    "numpy": {"engine": "numpy"},
+    "reactive": {},
+    "followed": {"follow": True},
+    "growing memo": {"strategy_space": "memory-1", "mutation_rate": 0.4},
+    "local": {"mutants": "local(0.1)"},
+    "a user's space": {"strategy_space": Few((ALLD, GTFT(0.1), ALLC))},
+    "counts": {"strategy_space": S3},
+    "moran": {"strategy_space": S3, "update_rule": "moran"},
+    "rare": {"update_rule": "rare-mutation", "selection_strength": 0.1},
 }
 
 
-def new_engine(name, given, strategies=(GENEROUS,), counts=(30,), lineages=(0,)):
-    parameters = Parameters(**{"population_size": sum(counts), "mutation_rate": 0.05} | given)
-    pool = parameters.gene_pool(strategies)
-    roster = Roster.of(pool.encode(strategies), counts, 0.0)._replace(lineages=np.array(lineages))
-    return choose_engine(name, parameters, roster)(parameters, pool, roster, np.random.default_rng(1))
+@dataclass(frozen=True)
+class Named(Strategy):
+    name: str
+
+    def respond(self, own, other):
+        return 0.5
+
+    @classmethod
+    def random(cls, rng):
+        return cls("ab"[rng.integers(2)])
 
 
-def future(engine):
-    totals, roster = engine.advance(300), engine.census().roster
+def new_run(given, players=GENEROUS, lineages=None):
+    given = {"engine": "compiled", "follow": False, "mutation_rate": 0.05} | given
+    return Run(players=players, lineages=lineages, population_size=len(players), **given)
+
+
+def future(engine, generations=300):
+    totals, roster = engine.advance(generations), engine.census().roster
     return totals, roster.counts.tolist(), roster.genotypes.tables.tolist(), engine.time_held().tolist()
+
+
+def is_plain(data):
+    if type(data) in (list, tuple, dict) or (type(data) is np.ndarray and data.dtype == object):
+        return all(map(is_plain, data.values() if isinstance(data, dict) else data))
+    return data is None or isinstance(data, np.ndarray | int | float | str | Strategy)
 
 
 @pytest.mark.parametrize("setting", SETTINGS)
 @pytest.mark.parametrize("before", [0, 50])
-def test_copies_pickles_and_restored_states_have_the_same_future(setting, before):
-    engine = new_engine(*SETTINGS[setting])
+def test_a_state_is_plain_data_from_which_any_like_engine_has_the_same_future(setting, before):
+    run = new_run(SETTINGS[setting])
+    engine = run.engine
     engine.advance(before)
-    state, copies = engine.save(), [copy.deepcopy(engine), pickle.loads(pickle.dumps(engine))]
+    state = engine.save()
+    assert is_plain(state)
     expected = future(engine)
-    assert [future(other) for other in copies] == [expected, expected]
-    for saved in (state, pickle.loads(pickle.dumps(state)), state):
-        engine.restore(saved)
-        assert future(engine) == expected
+    for other in (engine, run.restart(np.random.default_rng(7))):
+        for saved in (pickle.loads(pickle.dumps(state)), state):
+            other.restore(saved)
+            assert future(other) == expected
 
 
-@pytest.mark.parametrize("setting", SETTINGS)
-def test_a_state_restored_with_a_generator_has_the_future_of_that_generator(setting):
-    engine = new_engine(*SETTINGS[setting])
-    engine.advance(50)
-    state, counts, futures = engine.save(), engine.census().roster.counts.tolist(), []
-    for seed in (1, 2, 1):
-        engine.restore(state, np.random.default_rng(seed))
-        assert engine.census().roster.counts.tolist() == counts
-        futures.append(future(engine))
-    assert futures[0] == futures[2] != futures[1]
+def test_residents_are_the_same_in_a_process_with_other_hashes(monkeypatch):
+    run = new_run({"strategy_space": Named, "mutation_rate": 0.2}, [Named("a")] * 6)
+    run.engine.advance(20)
+    state = run.engine.save()
+    expected = run.engine.advance(300, Watch(residents=True)).residents.generations
+    monkeypatch.setattr(mutants, "hash", lambda value: hash(value) // 2, raising=False)
+    run.restart(np.random.default_rng(7)).restore(state)
+    assert len(expected) > 5
+    assert run.engine.advance(300, Watch(residents=True)).residents.generations.tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("network", [None, "lattice"])
+@pytest.mark.parametrize("rule", RULES)
+def test_a_run_is_the_same_however_it_is_cut_or_saved(engine, network, rule):
+    length = 12 if engine == "numpy" else 600
+    given = {"network": network, "population_size": 16, "update_rule": rule, "selection_strength": 2}
+    whole, cut = Run(engine, mutation_rate=0.05, **given), Run(engine, mutation_rate=0.05, **given)
+    expected = whole.engine.advance(length).cooperation
+    early = sum(cut.engine.advance(1, Watch(residents=True)).cooperation for _ in range(length // 3))
+    saved = cut.engine.save()
+    cut.restart(np.random.default_rng(5)).advance(length)
+    assert cut.players != whole.players
+    cut.engine.restore(saved)
+    assert early + cut.engine.advance(length - length // 3).cooperation == pytest.approx(expected, rel=1e-12)
+    assert cut.players == whole.players
 
 
 @pytest.mark.parametrize("setting", ["numpy", "reactive", "counts", "moran"])
 def test_a_neutral_lineage_reaches_its_goal_as_often_as_drift_says(setting):
-    name, given = SETTINGS[setting]
-    engine = new_engine(name, given | {"selection_strength": 0, "mutation_rate": 0}, (ALLD, ALLD), (6, 3), (0, 7))
-    state, rng, wins, trials = engine.save(), np.random.default_rng(1), 0, 300
+    run = new_run(SETTINGS[setting] | {"selection_strength": 0, "mutation_rate": 0}, [ALLD] * 9, [0] * 6 + [7] * 3)
+    rng, wins, trials = np.random.default_rng(1), 0, 300
     for _ in range(trials):
-        engine.restore(state, rng)
+        engine = run.restart(rng)
         assert engine.advance(10**6, Watch({7: 9})).generations < 10**6
         roster = engine.census().roster
         holders = roster.counts[roster.lineages == 7].sum()
@@ -81,8 +115,7 @@ def test_a_neutral_lineage_reaches_its_goal_as_often_as_drift_says(setting):
 
 @pytest.mark.parametrize("setting", ["numpy", "reactive", "counts", "moran"])
 def test_infinite_selection_works_however_small_the_payoffs(setting):
-    name, given = SETTINGS[setting]
     tiny = {"game": Game(3e-302, 0, 5e-302, 1e-302), "selection_strength": math.inf, "mutation_rate": 0}
-    engine = new_engine(name, given | tiny, (ALLC, ALLD), (97, 3), (0, 0))
+    engine = new_run(SETTINGS[setting] | tiny, [ALLC] * 97 + [ALLD] * 3).engine
     engine.advance(30)
     assert engine.advance(1).cooperation < 1e-9

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 
+import networkx as nx
 import numpy as np
 import pytest
+from scipy import stats
 
-from reciprocity.agents import ALLC, ALLD, Game
-from reciprocity.model import ReciprocityModel, UpdateRule
+from reciprocity.agents import ALLC, ALLD, TF2T, TFT, WSLS, Game, payoffs
+from reciprocity.model import Network, ReciprocityModel, UpdateRule
 from reciprocity.model.parameters import Parameters
 from reciprocity.model.process.rules import Moran
+
+WEIGHTS = [[0, 3, 1, 0], [3, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]
 
 
 class ImitateTheBest(UpdateRule):
@@ -72,6 +76,9 @@ def test_only_those_who_revise_mutate(answer, mutants):
         (([True, False], [0, 1]), TypeError, "integers"),
         (([[0, 1]], [[1, 2]]), TypeError, "flat"),
         (([2, 2], [0, 1]), ValueError, "player 2 revise more than once"),
+        (([0, 1], [ALLD]), ValueError, "same length"),
+        (([0, 1], [ALLD, 1]), TypeError, "only strategies or only players"),
+        (([0], ["alld"]), TypeError, "'alld' is no Strategy"),
     ],
     ids=str,
 )
@@ -79,6 +86,85 @@ def test_what_a_rule_returns_is_checked(answer, error, message):
     model = ReciprocityModel(update_rule=Answers(answer), population_size=5)
     with pytest.raises(error, match=rf"Answers\.revise.*{message}"):
         model.step()
+
+
+def look(ask, **given):
+    """Return what `ask(population, rng)` answers in each revision of one step, in which nobody revises."""
+    answers = []
+
+    class Looks(UpdateRule):
+        def revise(self, population, rng):
+            answers.append(ask(population, rng))
+            return [], []
+
+    ReciprocityModel(update_rule=Looks, rng=1, **given).step()
+    return answers
+
+
+@pytest.mark.parametrize("network", [None, Network(nx.from_numpy_array(np.array(WEIGHTS)))])
+def test_a_rule_sees_strategies_and_true_pair_payoffs(network):
+    players, game = [TFT, ALLC, ALLD, WSLS], Game(13, 10, 15, 11)
+    matrix = np.array([[payoffs(own, other, game, error_rate=0.1)[0] for other in players] for own in players])
+
+    def ask(population, rng):
+        assert list(population.strategies) == players
+        np.testing.assert_allclose(population.pair_payoffs(np.arange(4)[:, None], np.arange(4)), matrix)
+        assert population.pair_payoffs(2, 1) == pytest.approx(matrix[2, 1])
+        assert [population.payoff_if(i, players[i]) for i in range(4)] == pytest.approx(population.payoffs)
+        longer = [payoffs(TF2T, players[other], game, error_rate=0.1)[0] for other in population.co_players(3)]
+        assert population.payoff_if(3, TF2T) == pytest.approx(np.mean(longer))
+        return population.payoff_if(0, ALLD)
+
+    [payoff] = look(ask, initial=players, population_size=4, game=game, error_rate=0.1, network=network)
+    assert payoff == pytest.approx(np.average(matrix[2, 1:], weights=[3, 1, 0] if network else None))
+
+
+def test_with_roles_a_rule_looks_to_one_role_and_plays_the_other():
+    def ask(population, rng):
+        with pytest.raises(ValueError, match="one role, who never play"):
+            population.pair_payoffs([0], [1])
+        assert (population.neighbours(4).tolist(), population.co_players(4).tolist()) == ([3, 5], [0, 1, 2])
+        return population.draw(2, rng), population.draw(3, rng), population.payoff_if(3, ALLC)
+
+    given = {"population_size": 6, "strategy_space": [ALLD], "second_space": [TFT], "second_game": Game(3, -7, 5, 1)}
+    assert look(ask, **given) == [(ALLD, TFT, pytest.approx(-7))]
+    with pytest.raises(ValueError, match="player 0 copy player 5, who has the other role"):
+        ReciprocityModel(update_rule=Answers(([0], [5])), **given).step()
+
+
+def test_migration_reaches_a_rule_that_only_asks_for_neighbours():
+    given = {"network": "ring", "population_size": 9, "migration": 0.3, "generations_per_step": 400}
+    circles = look(lambda population, rng: len(population.neighbours(0)), **given)
+    assert set(circles) == {2, 8}
+    assert stats.binomtest(circles.count(8), 400, 0.3).pvalue > 1e-4
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda population, rng: population.payoff_if(-1, ALLD), "player -1 is not one of 0 to 4"),
+        (lambda population, rng: population.payoff_if([0, 1], ALLD), "one player at a time"),
+        (lambda population, rng: population.payoff_if(0, "alld"), "Strategy"),
+        (lambda population, rng: population.pair_payoffs([0, 1], [1, 2, 3]), "can't match"),
+        (lambda population, rng: population.draw(0.5, rng), "integers"),
+        (lambda population, rng: population.strategies.fill(ALLD), "read-only"),
+    ],
+)
+def test_what_a_rule_asks_is_checked(ask, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        look(ask, population_size=5)
+
+
+def test_a_rule_hands_out_strategies_and_who_keeps_its_own_stays_in_its_lineage():
+    given = {"population_size": 3, "mutation_rate": 0, "initial": [ALLD, ALLD, TFT]}
+    model = ReciprocityModel(update_rule=Answers(([0, 2], [ALLC, TFT])), **given)
+    lineage = model.follow([model.agents[2]])
+    model.step()
+    assert [player.strategy for player in model.agents] == [ALLC, ALLD, TFT]
+    assert model.mean_payoff == pytest.approx(0.25)
+    assert lineage.count == 1
+    with pytest.raises(ValueError, match="remembers more"):
+        ReciprocityModel(update_rule=Answers(([0], [WSLS])), **given).step()
 
 
 def test_rules_by_name():

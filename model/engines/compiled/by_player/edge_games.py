@@ -5,19 +5,22 @@
 
 import numpy as np
 
-from ....agents.play.pairs import Rules, play
-from ....agents.play.profiles import eight
-from ....support.compiled.jit import entry_point, inlined, outlined, unsigned
-from ....support.compiled.lanes import LANES, lane
-from .board import Board, Graph, Scratch
-from .state import Slots, Status
+from .....agents.play.pairs import Rules, play
+from .....agents.play.profiles import eight
+from .....support.compiled.jit import entry_point, inlined, outlined, unsigned
+from .....support.compiled.lanes import LANES, lane
+from ..state import FINITE_SET, Memo, Slots, Status
+from .board import Board, Graph, Scratch, weight
 
 #: An odd number that spreads pairs of slots over the places for them.
 _STRIDE = 40_503
 
+#: The cooperation and the payoff of a player, and those of its neighbour.
+Result = tuple[float, float, float, float]
+
 
 @inlined
-def replay(population: Slots, rules: Rules, graph: Graph, board: Board, scratch: Scratch, changers: int) -> None:
+def replay(population: Slots, rules: Rules | None, graph: Graph, board: Board, scratch: Scratch, changers: int) -> None:
     """Play the games of the first `changers` listed players again. To play a game twice does no harm."""
     status, unsolved, cooperation, payoff = population.status[0], 0, 0.0, 0.0
     for player in scratch.changers[:changers]:
@@ -25,18 +28,31 @@ def replay(population: Slots, rules: Rules, graph: Graph, board: Board, scratch:
         for link in range(graph.starts[player], graph.starts[player + np.uint32(1)]):
             neighbour = graph.links[unsigned(link)]
             other = board.held[neighbour]
-            place = _place(board, own, other)
-            if (board.pairs[place, 0] == board.serials[own]) & (board.pairs[place, 1] == board.serials[other]):
-                gains = _enter(graph, board, unsigned(link), player, neighbour, place)
+            is_known, result = _recall(population.memo, board, own, other)
+            if is_known:
+                gains = _enter(graph, board, unsigned(link), player, neighbour, result)
                 cooperation, payoff = cooperation + gains[0], payoff + gains[1]
             else:
                 scratch.unsolved[unsolved] = link
                 unsolved += 1
-    for start in range(0, unsolved, LANES):
-        gains = _solve(rules, population.profiles, graph, board, scratch.unsolved[start : min(start + LANES, unsolved)])
-        cooperation, payoff = cooperation + gains[0], payoff + gains[1]
+    if rules is not FINITE_SET:
+        for start in range(0, unsolved, LANES):
+            links = scratch.unsolved[start : min(start + LANES, unsolved)]
+            gains = _solve(rules, population.profiles, graph, board, links)
+            cooperation, payoff = cooperation + gains[0], payoff + gains[1]
     status.cooperation += cooperation / population.size
     status.payoff += payoff / population.size
+
+
+@inlined
+def _recall(memo: Memo | None, board: Board, own: int, other: int) -> tuple[bool, Result]:
+    """Return whether the pair is in a finite set's memo or was solved lately, and if so its result."""
+    if memo is not None:
+        cooperation, payoffs = memo
+        return True, (cooperation[other, own], payoffs[other, own], cooperation[own, other], payoffs[own, other])
+    place, outcomes = _place(board, own, other), board.outcomes
+    is_known = (board.pairs[place, 0] == board.serials[own]) & (board.pairs[place, 1] == board.serials[other])
+    return is_known, (outcomes[place, 0], outcomes[place, 1], outcomes[place, 2], outcomes[place, 3])
 
 
 @inlined
@@ -45,12 +61,12 @@ def _place(board: Board, own: int, other: int) -> int:
 
 
 @inlined
-def _enter(graph: Graph, board: Board, link: int, player: int, neighbour: int, place: int) -> tuple[float, float]:
+def _enter(graph: Graph, board: Board, link: int, player: int, neighbour: int, result: Result) -> tuple[float, float]:
     """Put a solved pair on an edge. Return what this adds to the sums of all players' cooperation and payoffs."""
-    back, results, outcomes = graph.reverses[link], board.results, board.outcomes
-    own_share, other_share = graph.shares[player], graph.shares[neighbour]
-    own_rate, own_payoff = outcomes[place, 0], outcomes[place, 1]
-    other_rate, other_payoff = outcomes[place, 2], outcomes[place, 3]
+    back, results = graph.reverses[link], board.results
+    own_share = graph.shares[player] * weight(graph.weights, link)
+    other_share = graph.shares[neighbour] * weight(graph.weights, unsigned(back))
+    own_rate, own_payoff, other_rate, other_payoff = result
     cooperation = (own_rate - results[link, 0]) * own_share + (other_rate - results[back, 0]) * other_share
     own_gain, other_gain = (own_payoff - results[link, 1]) * own_share, (other_payoff - results[back, 1]) * other_share
     results[link, 0], results[link, 1] = own_rate, own_payoff
@@ -75,18 +91,18 @@ def _solve(rules: Rules, profiles: np.ndarray, graph: Graph, board: Board, links
         ours = lane(first.cooperation, game), lane(first.payoff, game)
         theirs = lane(second.cooperation, game), lane(second.payoff, game)
         _remember(board, other, own, theirs + ours)
-        gains = _enter(graph, board, unsigned(link), player, neighbour, _remember(board, own, other, ours + theirs))
+        _remember(board, own, other, ours + theirs)
+        gains = _enter(graph, board, unsigned(link), player, neighbour, ours + theirs)
         cooperation, payoff = cooperation + gains[0], payoff + gains[1]
     return cooperation, payoff
 
 
 @inlined
-def _remember(board: Board, own: int, other: int, outcome: tuple[float, float, float, float]) -> int:
+def _remember(board: Board, own: int, other: int, result: Result) -> None:
     place = _place(board, own, other)
     board.pairs[place, 0], board.pairs[place, 1] = board.serials[own], board.serials[other]
     for entry in range(4):
-        board.outcomes[place, entry] = outcome[entry]
-    return place
+        board.outcomes[place, entry] = result[entry]
 
 
 @outlined
@@ -96,7 +112,11 @@ def add_up(status: Status, graph: Graph, board: Board) -> None:
     for player in range(size):
         cooperation, payoff = 0.0, 0.0
         for link in range(graph.starts[player], graph.starts[player + 1]):
-            cooperation, payoff = cooperation + board.results[link, 0], payoff + board.results[link, 1]
+            factor = weight(graph.weights, unsigned(link))
+            cooperation, payoff = (
+                cooperation + factor * board.results[link, 0],
+                payoff + factor * board.results[link, 1],
+            )
         board.payoffs[player] = payoff * graph.shares[player]
         all_cooperation += cooperation * graph.shares[player]
         all_payoffs += board.payoffs[player]
@@ -105,7 +125,7 @@ def add_up(status: Status, graph: Graph, board: Board) -> None:
 
 @entry_point
 def play_first_games(
-    population: Slots, rules: Rules, graph: Graph, board: Board, scratch: Scratch, first: int, last: int
+    population: Slots, rules: Rules | None, graph: Graph, board: Board, scratch: Scratch, first: int, last: int
 ) -> None:
     """Let the players from `first` up to `last` play their neighbours."""
     for player in range(first, last):

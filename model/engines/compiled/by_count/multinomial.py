@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....support.arrays import Floats, Integers
-from ....support.compiled.jit import entry_point, inlined
-from .draws import NEVER
-from .schedule import is_uniform, skip_to
-from .scoring import record, score
-from .slots import find_crowd
-from .state import UNDRAWN, Slots
+from .....support.arrays import Floats, Integers
+from .....support.compiled.jit import entry_point, inlined
+from ..random_stream import NEVER
+from ..schedule import is_uniform, skip_to
+from ..scoring import record, score
+from ..slots import find_crowd
+from ..state import UNDRAWN, Slots
 
 
 class Flows(NamedTuple):
@@ -39,8 +39,9 @@ def new_flows(selection_strength: float, tie: float, mutation_rate: float, mutan
 
 @entry_point
 def run_multinomial(
-    population: Slots, rules: None, mutants: None, dice: None, flows: Flows, rng: np.random.Generator, effort: int
-) -> None:
+    population: Slots, rules: None, mutants: None, stream: None,
+    flows: Flows, rng: np.random.Generator, effort: int,
+) -> None:  # fmt: skip
     status = population.status[0]
     for _ in range(effort):
         if is_uniform(population):

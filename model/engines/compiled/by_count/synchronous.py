@@ -1,66 +1,46 @@
-"""The synchronous rule, player by player.
-
-Only the players outside the commonest strategy, the *crowd*, are listed. The crowd's players follow them unlisted.
-"""
-
-from functools import lru_cache
-from typing import NamedTuple
+"""The synchronous rule, with work only for the players who can change. `lineup.py` says how they are listed."""
 
 import numpy as np
 
-from ....agents.play.pairs import Rules
-from ....support.arrays import Floats, aligned
-from ....support.compiled.jit import entry_point, inlined, toss_up, unsigned
-from ....support.compiled.lanes import LANES, count_true, load, store
-from .dice import Dice, pick
-from .schedule import begin_generation
-from .scoring import record, score
-from .slots import admit, inherit, trim
-from .state import Mutants, Slots
-
-#: With this many outsiders or more, every player makes a comparison.
-_MANY_OUTSIDERS = 128
-
-
-class Lineup(NamedTuple):
-    #: [m, k]: the chance that at most k of the crowd pick one of m outsiders as their role model.
-    meetings: Floats
-    #: Where in the new list each reviser stands. It is listed only if the next one's place is higher.
-    places: np.ndarray
-    #: The places in the new list that mutants take.
-    vacancies: np.ndarray
-
-
-def new_lineup(size: int) -> Lineup:
-    return Lineup(_meetings(size), np.zeros(size + 2, np.uint32), np.zeros(size, np.uint32))
-
-
-@lru_cache(maxsize=8)
-def _meetings(size: int) -> Floats:
-    from scipy.special import bdtr  # a slow import that only this rule needs
-
-    outsiders = np.arange(min(_MANY_OUTSIDERS, size + 1))[:, None]
-    # The mean is below 128, so the chance of more than 255 is below 1e-22, and the table ends in 1.
-    at_most, crowd = np.arange(2 * _MANY_OUTSIDERS), size - outsiders
-    table = aligned(len(outsiders), len(at_most))
-    table[:] = bdtr(np.minimum(at_most, crowd), crowd, np.minimum(outsiders / (size - 1), 1))
-    return table
+from .....agents.play.pairs import Rules
+from .....support.arrays import Floats
+from .....support.compiled.jit import entry_point, inlined, toss_up, unsigned
+from .....support.compiled.lanes import LANES, count_true, load, store
+from ..random_stream import RandomStream, fraction, pick
+from ..schedule import get_ready, is_time_to_tidy, is_uniform
+from ..scoring import record, score
+from ..slots import admit, inherit, trim
+from ..state import Mutants, Slots
+from .lineup import Identities, Lineup, follow_players, regroup
 
 
 @entry_point
 def run_synchronous(
-    population: Slots,
-    rules: Rules | None,
-    mutants: Mutants,
-    dice: Dice,
-    lineup: Lineup,
-    effort: int,
-) -> None:
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream,
+    lineup: Lineup, identities: Identities | None, effort: int,
+) -> None:  # fmt: skip
+    status = population.status[0]
     for _ in range(effort):
-        if not begin_generation(population, rules, mutants, dice, population.size + 1):
+        if not begin_generation(population, rules, mutants, stream, identities):
             break
+        outsiders, first_mutant, first = status.outsiders, status.next_mutant, status.generation * population.size
         _pass_on_genes(population, mutants)
-        finish_generation(population, rules, mutants, lineup, imitate(population, dice, lineup))
+        revisers = imitate(population, stream, lineup)
+        finish_generation(population, rules, mutants, lineup, revisers)
+        if identities is not None:
+            picks = stream.picks[status.next_draw - revisers : status.next_draw]
+            arrivals = mutants.arrivals[first_mutant : status.next_mutant]
+            follow_players(identities, lineup, outsiders, picks, arrivals, first)
+
+
+@inlined
+def begin_generation(
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream, identities: Identities | None
+) -> bool:
+    is_ready = get_ready(population, rules, mutants, stream, is_uniform(population), population.size + 1)
+    if is_ready and is_time_to_tidy(population.status[0]):
+        regroup(population, rules, identities)
+    return is_ready
 
 
 @inlined
@@ -78,7 +58,8 @@ def _pass_on_genes(population: Slots, mutants: Mutants) -> None:
     status = population.status[0]
     mutant, first = status.next_mutant, status.generation * population.size
     while len(mutants.steps) and mutants.arrivals[mutant] < first + population.size:
-        parent = population.members[status.side, min(mutants.arrivals[mutant] - first, status.outsiders)]
+        place = mutants.arrivals[mutant] - first
+        parent = population.members[status.side, place] if place < status.outsiders else status.crowd
         inherit(mutants, mutant, population.tables, parent)
         mutant += 1
 
@@ -86,7 +67,7 @@ def _pass_on_genes(population: Slots, mutants: Mutants) -> None:
 @inlined
 def _crowd_meeting_outsiders(meetings: Floats, outsiders: int, bits: int) -> int:
     """Draw from a binomial distribution by inverting its table, sixteen entries at a time."""
-    drawn, uniform = 0, (pick(bits, 2**52) + 0.5) * 2.0**-52
+    drawn, uniform = 0, fraction(bits)
     while True:
         below = count_true(load(meetings, (outsiders, drawn)) < uniform)
         below += count_true(load(meetings, (outsiders, drawn + LANES)) < uniform)
@@ -96,24 +77,24 @@ def _crowd_meeting_outsiders(meetings: Floats, outsiders: int, bits: int) -> int
 
 
 @inlined
-def imitate(population: Slots, dice: Dice, lineup: Lineup) -> int:
+def imitate(population: Slots, stream: RandomStream, lineup: Lineup) -> int:
     """Let every player compare payoffs. Return how many needed a comparison; they stand first in line."""
     status, size, counts = population.status[0], population.size, population.counts
-    outsiders, crowd, first_throw = status.outsiders, status.crowd, status.next_throw
+    outsiders, crowd, first_draw = status.outsiders, status.crowd, status.next_draw
     old, new = population.members[status.side], population.members[1 - status.side]
     revisers, crowd_reach = size, size - 1
     if outsiders < len(lineup.meetings):
         # A player of the crowd who picks its own kind keeps its strategy. One draw tells how many don't.
-        revisers = outsiders + _crowd_meeting_outsiders(lineup.meetings, outsiders, dice.picks[first_throw])
+        revisers = outsiders + _crowd_meeting_outsiders(lineup.meetings, outsiders, stream.picks[first_draw])
         crowd_reach = outsiders
     old[outsiders] = crowd
     # Two passes, because a processor may hold up every read until it knows where the earlier writes go.
     for player in range(revisers):
-        throw = unsigned(first_throw + 1 + player)
-        role_model = pick(dice.picks[throw], size - 1 if player < outsiders else crowd_reach)
+        draw = unsigned(first_draw + 1 + player)
+        role_model = pick(stream.picks[draw], size - 1 if player < outsiders else crowd_reach)
         role_model += role_model >= player  # nobody imitates themselves
         own, other = old[unsigned(min(player, outsiders))], old[unsigned(min(role_model, outsiders))]
-        copies = population.payoffs[other] - population.payoffs[own] > dice.thresholds[throw]
+        copies = population.payoffs[other] - population.payoffs[own] > stream.thresholds[draw]
         lineup.places[unsigned(player)] = toss_up(copies, other, own)
     store(counts, 0, 0)  # mostly all there is to clear, and a loop would become a call to memset
     for start in range(LANES, status.span, LANES):
@@ -126,7 +107,7 @@ def imitate(population: Slots, dice: Dice, lineup: Lineup) -> int:
         listed += held != crowd
     lineup.places[revisers] = lineup.places[revisers + 1] = listed
     counts[crowd] = size - listed
-    status.side, status.outsiders, status.next_throw = 1 - status.side, listed, first_throw + 1 + revisers
+    status.side, status.outsiders, status.next_draw = 1 - status.side, listed, first_draw + 1 + revisers
     return revisers
 
 

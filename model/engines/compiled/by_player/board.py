@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....support.arrays import Floats, Integers
+from .....support.arrays import Floats, Integers
+from .....support.compiled.jit import inlined, unsigned
+
+
+class Weights(NamedTuple):
+    #: For each link, its weight over the mean weight of its player's links, and that player's running sum of these.
+    relative: Floats
+    sums: Floats
+    #: 1 / (1 − migration)
+    stretch: float
 
 
 class Graph(NamedTuple):
@@ -16,24 +25,32 @@ class Graph(NamedTuple):
     reverses: np.ndarray
     #: For each player, 1 / its number of neighbours.
     shares: Floats
+    #: None if all edges weigh the same and nobody migrates.
+    weights: Weights | None
+    migration: float
+
+
+@inlined
+def weight(weights: Weights | None, link: int) -> float:
+    return 1.0 if weights is None else weights.relative[unsigned(link)]
 
 
 class Board(NamedTuple):
     """All that a generation on a network leaves behind, beside the `Slots`."""
 
-    #: Each player's slot, and its mean payoff.
+    #: Each player's slot (row 0 of `members`), and its mean payoff.
     held: np.ndarray
     payoffs: Floats
-    #: Under the rules in which all revise at once: how many of each player's neighbours hold another slot.
+    #: How many of each player's neighbours hold another slot. Only rules in which all revise at once keep it up.
     strangers: np.ndarray
     #: For each link, the cooperation and the payoff of the player from whom it leads.
     results: Floats
-    #: For each slot, a number that no strategy in it had before.
+    #: For each slot, the serial number of its strategy. None is used twice.
     serials: Integers
     #: A stack of the empty slots. Its first entry is its height.
     vacant: np.ndarray
-    #: Pairs that were solved lately, each at a place that their slots decide: the two serial numbers,
-    #: and the cooperation and the payoff of each. A memo of all pairs would take N² numbers.
+    #: A hash table of pairs that were solved lately: the two serial numbers, and the cooperation and the payoff
+    #: of each. A memo of all pairs would take N² numbers.
     pairs: Integers
     outcomes: Floats
     #: The profiles on the two sides of eight games.
@@ -44,11 +61,8 @@ class Board(NamedTuple):
 class Scratch(NamedTuple):
     """Room to work in."""
 
-    #: The players who have a stranger beside them.
-    border: np.ndarray
-    #: The players who change, and the slots that they copy.
+    #: The players who change.
     changers: np.ndarray
-    copied: np.ndarray
     #: The links whose games must be solved.
     unsolved: np.ndarray
     #: The running sums of one player's neighbours' fitness.

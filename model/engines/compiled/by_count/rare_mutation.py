@@ -3,15 +3,15 @@
 import math
 from typing import NamedTuple
 
-from ....agents.play.pairs import Rules, play, prepare
-from ....agents.play.profiles import eight, one
-from ....support.arrays import Floats
-from ....support.compiled.jit import entry_point, inlined
-from ....support.compiled.lanes import LANES, Lanes, lane, load
-from .dice import Dice, throw
-from .scoring import against, record, score
-from .slots import admit, inherit
-from .state import Mutants, Slots
+from .....agents.play.pairs import Rules, play, prepare
+from .....agents.play.profiles import eight, one
+from .....support.arrays import Floats
+from .....support.compiled.jit import entry_point, inlined
+from .....support.compiled.lanes import LANES, Lanes, lane, load
+from ..random_stream import RandomStream, refill
+from ..scoring import against, record, score
+from ..slots import admit, inherit
+from ..state import FINITE_SET, Mutants, Slots
 
 
 class Invasions(NamedTuple):
@@ -23,33 +23,28 @@ class Invasions(NamedTuple):
 
 @entry_point
 def run_rare_mutation(
-    population: Slots,
-    rules: Rules | None,
-    mutants: Mutants,
-    dice: Dice,
-    invasions: Invasions,
-    effort: int,
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream, invasions: Invasions, effort: int
 ) -> None:
     status = population.status[0]
     for _ in range(effort):
-        if status.next_throw == len(dice.picks):
-            throw(dice, status.next_throw)
-            status.next_throw = 0
-        supplies = min(len(mutants.arrivals) - status.next_mutant, len(dice.picks) - status.next_throw)
+        if status.next_draw == len(stream.picks):
+            refill(stream, status.next_draw)
+            status.next_draw = 0
+        supplies = min(len(mutants.arrivals) - status.next_mutant, len(stream.picks) - status.next_draw)
         count = min(LANES, supplies, status.until - status.generation)
         if count == 0:
             break
         payoffs = _meet_resident(population, rules, mutants, invasions.candidates, count)
-        failures = _failures_in_a_row(population, payoffs, dice, invasions, count)
+        failures = _failures_in_a_row(population, payoffs, stream, invasions, count)
         record(population, failures)
         if status.generation == status.until:  # the log may have filled up
             count = failures
         if failures < count:
-            # The candidates behind it were never judged, so they and their throws wait for the new resident.
+            # The candidates behind it were never judged, so they and their draws wait for the new resident.
             _take_over(population, rules, mutants, status.next_mutant + failures)
             record(population, 1)
         status.next_mutant += min(failures + 1, count)
-        status.next_throw += min(failures + 1, count)
+        status.next_draw += min(failures + 1, count)
 
 
 @inlined
@@ -58,7 +53,7 @@ def _meet_resident(
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Return, for the next mutants, the payoffs of mutant against mutant, against resident, and the reverse."""
     first, resident = population.status[0].next_mutant, population.status[0].crowd
-    if rules is None:
+    if rules is FINITE_SET:
         for place in range(count):
             entry = mutants.entries[first + place]
             candidates[0, place] = _payoff(population, rules, entry, entry)
@@ -80,7 +75,7 @@ def _payoff(population: Slots, rules: Rules | None, slot: int, opponent: int) ->
 
 @inlined
 def _failures_in_a_row(
-    population: Slots, payoffs: tuple[Lanes, Lanes, Lanes], dice: Dice, invasions: Invasions, count: int
+    population: Slots, payoffs: tuple[Lanes, Lanes, Lanes], stream: RandomStream, invasions: Invasions, count: int
 ) -> int:
     status, size = population.status[0], population.size
     (mm, mr, rm), rr = payoffs, population.payoffs[status.crowd]
@@ -89,13 +84,8 @@ def _failures_in_a_row(
     intercepts = (size * when_rare + (mm - rr)) / (size - 1)
     slopes = (when_common - when_rare) / (size - 1)
     for place in range(count):
-        if _fixes(
-            invasions,
-            size,
-            lane(intercepts, place),
-            lane(slopes, place),
-            dice.thresholds[status.next_throw + place],
-        ):
+        luck = stream.thresholds[status.next_draw + place]
+        if _fixes(invasions, size, lane(intercepts, place), lane(slopes, place), luck):
             return place
     return count
 

@@ -1,0 +1,1 @@
+"""Loops that keep each player's strategy: every rule, in any structure of the population."""
