@@ -57,8 +57,8 @@ def numbers(result):
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_every_parameter_counts_or_is_refused_or_draws_a_warning(function, recwarn):
     for name in SPECS:
-        # Reactive strategies earn the same in turn as at once, unless the game ends.
-        solve = partial(FUNCTIONS[function], **{"continuation": 0.5} if name == "turns" else {})
+        # Turns matter to these strategies only in a game that ends, against co-players who respond.
+        solve = partial(FUNCTIONS[function], **{"continuation": 0.5, "phenotypic_noise": 0.5} if name == "turns" else {})
         usual = numbers(solve())
         assert not recwarn
         try:
