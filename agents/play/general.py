@@ -12,7 +12,7 @@ import numpy as np
 from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
 from ...support.arrays import Floats, Integers, aligned
-from ...support.compiled.jit import inlined, unsigned
+from ...support.compiled.jit import inlined, seldom, unsigned
 from ...support.compiled.lanes import LANES, lane, splat, store
 from ...support.compiled.wide import ZERO_EXPONENT, Wide, either, fetch, holds_wide, narrow, put, tidied, widen
 from .profiles import ERROR_EXPONENT, FIRST_ENTRY, Seats
@@ -21,10 +21,10 @@ from .solver import RESULTS, SHARES, Routine, clear_shares, floats_at, integers_
 #: A state's four transitions travel as one number, with this many bits for each.
 STATE_BITS = 6
 
-# A step of a round: for each player, what it takes in before it moves, its move and what it takes in after.
-# Then the first entry of the table in use, the round's result, and the next phase.
-_BEFORE, _MOVE, _AFTER = range(3)
-_TABLE, _RESULT, _NEXT_PHASE = range(6, 9)
+# A step of a round has three columns for each player: where in its transitions to look before it moves (or −1), the
+# profile's row for its move in state 0, and where to look after. Then come the round's result, and the next phase.
+_BEFORE, _ROW, _AFTER = range(3)
+_RESULT, _NEXT_PHASE = 6, 7
 # A state of the chain: each player's own, the phase, and where the state's links end.
 _FIRST, _SECOND, _PHASE, _END = range(4)
 # A link: the state that it leads to, its step, and the profiles' rows for the two moves.
@@ -67,7 +67,22 @@ def general_solver(
 ) -> Routine:
     """Return the solver of these `Rounds`, for automata of up to `entries` states with so many `tables`."""
     listed = [step for phase in rounds.phases for step in phase]
-    steps = np.array([(*s.first, *s.second, s.environment % tables * entries, s.result, s.next_phase) for s in listed])
+
+    def columns(turn: Any, table: int) -> tuple[int, int, int]:
+        before, after = (max(STATE_BITS * outcome, -1) for outcome in (turn.before, turn.after))
+        return before, FIRST_ENTRY + 2 * table * entries + turn.move, after
+
+    steps = np.array(
+        [
+            (
+                *columns(s.first, s.environment % tables),
+                *columns(s.second, s.environment % tables),
+                s.result,
+                s.next_phase,
+            )
+            for s in listed
+        ]
+    )
     chances = np.array([*(step.chance for step in listed), continuation])
     starts = np.cumsum([0, *map(len, rounds.phases)])
     states, links = entries**2 * len(rounds.phases), (entries**2 + 1) * len(steps)
@@ -85,7 +100,7 @@ def _solve_eight(
     steps, phases, entries, opening, seatings = setup[10], setup[11], setup[12], setup[13], setup[14]
     chances, gains = carray(floats_at(setup[1]), steps + 1), carray(floats_at(setup[7]), (setup[8], setup[9]))
     rules = _Rules(
-        carray(integers_at(setup[0]), (steps, 9)),
+        carray(integers_at(setup[0]), (steps, 8)),
         chances,
         carray(integers_at(setup[2]), phases + 1),
         entries,
@@ -130,21 +145,19 @@ def _has_own_opening(profile: Floats, rules: _Rules) -> bool:
 
 
 @inlined
-def _taking_in(profile: Floats, rules: _Rules, state: int, outcome: int) -> int:
-    if outcome < 0:
-        return state
-    transitions = np.int64(profile[unsigned(FIRST_ENTRY + 2 * (rules.opening + 1) + state)])
-    return transitions >> STATE_BITS * outcome & (1 << STATE_BITS) - 1
+def _transitions(profile: Floats, rules: _Rules, state: int) -> int:
+    return np.int64(profile[unsigned(FIRST_ENTRY + 2 * (rules.opening + 1) + state)])
 
 
 @inlined
-def _turn(profile: Floats, rules: _Rules, step: int, side: int, state: int, opens: bool) -> tuple[int, int]:
+def _turn(profile: Floats, rules: _Rules, step: int, side: int, state: int, transitions: int) -> tuple[int, int]:
     """Return the profile's row for a player's move in one step, and its state after that step."""
-    row, turn = unsigned(step), 3 * side
-    state = _taking_in(profile, rules, state, rules.steps[row, turn + _BEFORE])
-    entry = rules.opening if opens else rules.steps[row, _TABLE] + state
-    after = _taking_in(profile, rules, state, rules.steps[row, turn + _AFTER])
-    return FIRST_ENTRY + 2 * entry + rules.steps[row, turn + _MOVE], after
+    columns = rules.steps[unsigned(step), 3 * side :]
+    if seldom(columns[_BEFORE] >= 0):
+        state = transitions >> columns[_BEFORE] & (1 << STATE_BITS) - 1
+        transitions = _transitions(profile, rules, state)
+    after = state if seldom(columns[_AFTER] < 0) else transitions >> columns[_AFTER] & (1 << STATE_BITS) - 1
+    return columns[_ROW] + 2 * state, after
 
 
 @inlined
@@ -162,11 +175,14 @@ def _explore(rules: _Rules, first: Floats, second: Floats, chain: _Chain) -> tup
     numbers[0] = _UNSEEN if opens_apart else 0
     state, count, linked, rarest = 0, 1, 0, 1 - rules.continuation or 1.0
     while state < count:
-        now, opens, least = unsigned(state), opens_apart and state == 0, 1.0
+        now, least = unsigned(state), 1.0
         own_state, other_state, phase = states[now, _FIRST], states[now, _SECOND], unsigned(states[now, _PHASE])
+        own_next, other_next = _transitions(first, rules, own_state), _transitions(second, rules, other_state)
+        to_opening = 2 * rules.opening if opens_apart and state == 0 else 0
         for step in range(rules.starts[phase], rules.starts[phase + unsigned(1)]):
-            own_row, own = _turn(first, rules, step, 0, own_state, opens)
-            other_row, other = _turn(second, rules, step, 1, other_state, opens)
+            own_row, own = _turn(first, rules, step, 0, own_state, own_next)
+            other_row, other = _turn(second, rules, step, 1, other_state, other_next)
+            own_row, other_row = own_row + to_opening, other_row + to_opening
             own_chance, other_chance = first[unsigned(own_row)], second[unsigned(other_row)]
             if rules.rare_errors or (own_chance > 0 and other_chance > 0):
                 # The state is written down in any case, and counted if it is new: a branch here would be a coin toss.
@@ -230,8 +246,8 @@ def _fill(cells: Floats, rules: _Rules, first: Floats, second: Floats, chain: _C
             link = unsigned(linked)
             step = unsigned(chain.links[link, _STEP])
             own = _number(cells, first[unsigned(chain.links[link, _FIRST_ROW])], ERROR_EXPONENT)
-            other = _number(cells, second[unsigned(chain.links[link, _SECOND_ROW])], ERROR_EXPONENT)
-            chance = own * other * _number(cells, rules.chances[step], ZERO_EXPONENT)
+            other = second[unsigned(chain.links[link, _SECOND_ROW])] * rules.chances[step]
+            chance = own * _number(cells, other, ERROR_EXPONENT)
             result, target = rules.steps[step, _RESULT], rules.results + 1 + chain.links[link, _TARGET]
             _set(cells, state, result, _get(cells, state, result) + chance)
             _set(cells, state, target, _get(cells, state, target) + chance * goes_on)

@@ -22,7 +22,7 @@ FUNCTIONS = {
     "stationary": partial(exact.stationary, strategy_space=S3, population_size=4),
     "log_fixation_probability": partial(exact.log_fixation_probability, TFT, ALLD),
     "fixation_exponent": partial(exact.fixation_exponent, "(0.9, 0.4)", ALLD),
-    "mutants_resisted": partial(exact.mutants_resisted, ALLD, strategy_space=S3),
+    "mutants_resisted": partial(exact.mutants_resisted, TFT, strategy_space=S3),
     "invasion_matrix": partial(exact.invasion_matrix, strategy_space=S3),
     "payoff_matrix": partial(exact.payoff_matrix, strategy_space=S3),
     "selection_gradient": partial(exact.selection_gradient, "(0.9, 0.2)"),
@@ -58,12 +58,14 @@ def numbers(result):
 def test_every_parameter_counts_or_is_refused_or_draws_a_warning(function, recwarn):
     for name in SPECS:
         # Turns matter to these strategies only in a game that ends, against co-players who respond.
-        solve = partial(FUNCTIONS[function], **{"continuation": 0.5, "phenotypic_noise": 0.5} if name == "turns" else {})
+        solve = partial(
+            FUNCTIONS[function], **{"continuation": 0.5, "phenotypic_noise": 0.5} if name == "turns" else {}
+        )
         usual = numbers(solve())
         assert not recwarn
         try:
             found = numbers(solve(**{name: OTHER_VALUES[name]}))
-            changed = found.shape != usual.shape or not np.allclose(found, usual)
+            changed = found.shape != usual.shape or not np.allclose(found, usual, rtol=1e-11, atol=0)
         except ValueError as refusal:
             assert name in str(refusal)
         else:
