@@ -8,9 +8,9 @@ from .play.matches import payoffs as payoffs
 from .player import Player as Player
 from .referee.judging import examine as examine
 from .referee.report import Report as Report
+from .spaces.base import StrategySpace as StrategySpace
 from .spaces.mixed import MixedSpace as MixedSpace
 from .spaces.space import FiniteSpace as FiniteSpace
-from .spaces.base import StrategySpace as StrategySpace
 from .strategies.automata import CTFT as CTFT
 from .strategies.automata import Automaton as Automaton
 from .strategies.automata import StatefulStrategy as StatefulStrategy

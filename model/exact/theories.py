@@ -26,6 +26,7 @@ THEORIES: dict[type[rules.UpdateRule], Theory] = {
     rules.WrightFisher: Theory(AllAtOnce(revisions.by_fitness_among_all)),
     rules.DeathBirth: Theory(OneAtATime(revisions.by_fitness_among_others)),
     rules.BirthDeath: Theory(OneAtATime(revisions.as_offspring), takes_infinite_selection=False),
+    rules.Introspection: Theory(OneAtATime(revisions.by_introspection)),
 }
 
 
