@@ -39,10 +39,6 @@ class Game(Ordered):
         return self.R, self.S, self.T, self.P
 
     @property
-    def resolution(self) -> float:  # BRIDGE
-        return 1e-12 * (max(self.payoffs) - min(self.payoffs)) + 1e-15 * max(map(abs, self.payoffs))
-
-    @property
     def likelier_order(self) -> str | None:
         """Another order in which people list payoffs, and in which these four are a prisoner's dilemma."""
         # Some software lists R, P, S, T. Other orders are suspected only of Axelrod's well-known numbers.

@@ -35,6 +35,8 @@ class Interaction:
     complexity_cost: float = 0.0
     #: What players of role 1 earn by, or None if there are no roles.
     second_game: AnyGame | None = None
+    #: What a `RepeatedGame` has answered so far. It lasts only as long as this setting, in case its code is edited.
+    played_pairs: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         courses = {None if isinstance(game, RepeatedGame) else game.transitions for game in self.games}
@@ -93,11 +95,6 @@ class Interaction:
         """The largest gap between two payoffs that is mere rounding."""
         largest = max(abs(payoff) for payoffs in self.payoffs for payoff in payoffs)
         return 1e-12 * (self.spread + self.complexity_cost) + 1e-15 * largest
-
-    @cached_property
-    def played_pairs(self) -> dict[Any, Any]:
-        """What a `RepeatedGame` has answered under this setting."""
-        return {}
 
     @property
     def _transitions(self) -> tuple[tuple[tuple[float, ...], ...], ...]:

@@ -9,7 +9,6 @@ import numpy as np
 from ...support.arrays import Floats, aligned
 from ...support.compiled.lanes import whole_vectors
 from ...support.memory import check_memory_for
-from ..games.game import Game
 from ..games.interaction import Interaction
 from ..strategies.strategy import Strategy, lifting
 from .choice import choose_solver
@@ -32,7 +31,6 @@ class Arena:
         #: For compiled code. None if only Python can play a pair.
         self.rules: Rules | None = None
         self._set_up()
-        self.game = Game(*[interaction.base_payoff] * 4)  # BRIDGE
 
     @staticmethod
     def of(format: RowFormat, interaction: Interaction) -> "Arena":

@@ -116,7 +116,3 @@ def _arena(format: RowFormat, interaction: Interaction, noise: Floats | None) ->
     if noise is not None and (noise != interaction.noise).any():
         interaction = replace(interaction, noise=None if noise.any() else 0.0)
     return Arena.of(format, interaction)
-
-
-def round_robin(strategies: Any, game: Any, errors: Any, ends: Any, noise: Any, cost: Any = 0.0) -> Any:  # BRIDGE
-    return all_pairs(strategies, Interaction(game, "simultaneous", errors, 0.0, ends, 0.0, cost), noise)

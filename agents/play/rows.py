@@ -71,8 +71,6 @@ class RowFormat(NamedTuple):
     @classmethod
     def fitting(cls, strategies: Sequence[Strategy], interaction: Interaction, complete: bool = False) -> Self:
         """Return the shortest format in which `strategies` can meet. They are `complete` if no others will come."""
-        if isinstance(interaction, bool):  # BRIDGE
-            interaction = Interaction(continuation=1 - interaction / 2, complexity_cost=complete)
         rounds, longest = interaction.rounds, max(map(_size, strategies), default=2)
         # Players who remember different histories, or whose first round matters for ever, need the general solver.
         own_chains = any(map(has_states, strategies)) or (interaction.perception_error > 0 and longest > 4)

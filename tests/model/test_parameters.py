@@ -121,5 +121,5 @@ def test_a_class_without_random_is_told_so():
         def respond(self, own, other):
             return 1
 
-    with pytest.raises(ValueError, match=r"Fixed needs a classmethod random"):
+    with pytest.raises(ValueError, match=r"Fixed needs a gene_count, or a classmethod random"):
         Parameters(strategy_space=Fixed)
