@@ -184,5 +184,5 @@ class Player(Extensible, mesa.Agent):
 
 def _read_strategy(value: Any, model: mesa.Model | None) -> Strategy:
     """Text such as "zero-determinant(…)" is read for the model's game."""
-    keeper: Keeper | None = getattr(model, "_keeper", None)
+    keeper: Keeper | None = None if isinstance(value, Strategy) else getattr(model, "_keeper", None)
     return parse_strategy(value) if keeper is None else keeper.read_strategy(value)

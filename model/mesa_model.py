@@ -217,7 +217,7 @@ class ReciprocityModel(Extensible, MendedModel):
         traits = np.column_stack([players.holds, players.noise, roles])[order]
         unlike, rows = np.unique(traits, axis=0, return_inverse=True)
         strategies = [players.strategies[int(held)] for held in unlike[:, 0]]
-        noise, roles = unlike[:, 1].copy(), unlike[:, 2].astype(np.int64)
+        noise, roles = unlike[:, 1].astype(float), unlike[:, 2].astype(np.int64)
         payoffs = all_pairs(strategies, interaction, noise, roles)[1] + interaction.base_payoff
         if players.roles is not None:
             payoffs[roles[:, None] == roles] = math.nan  # players of one role never meet
@@ -314,6 +314,7 @@ class ReciprocityModel(Extensible, MendedModel):
             keeper.state, self._seeded_from = keeper.state.seeded(self.rng), self.rng
         if getattr(collector, "agent_reporters", None) or getattr(collector, "agenttype_reporters", None):
             keeper.follow_each_player()
+        self._guard_agent_sets()
         state = keeper.current()
         assert state.run is not None
         state.run.keep(state.generation, state.players)

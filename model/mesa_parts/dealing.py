@@ -1,6 +1,6 @@
 """Between the players and an engine: a roster goes in, and each census is dealt back."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,9 @@ from ...agents.strategies.strategy import Strategy
 from ...support.arrays import Integers
 from ..engines.engine import Census, Roster
 from .snapshot import Numbering, Snapshot
+
+#: As far as NumPy's own `PCG64.jumped` goes. A power of two would give streams that are alike.
+_JUMP = 210306068529402873165736369884012333109
 
 
 def roster_by_player(players: Snapshot, pool: GenePool) -> Roster:
@@ -35,23 +38,32 @@ def roster_by_count(players: Snapshot, pool: GenePool) -> Roster:
 class CensusReader:
     """Turns each census of one engine into the next snapshot."""
 
-    def __init__(self, pool: GenePool, keeps_players: bool) -> None:
-        self._pool, self._keeps_players = pool, keeps_players
+    def __init__(self, pool: GenePool, keeps_players: bool, seed: np.random.SeedSequence) -> None:
+        self.pool, self._keeps_players = pool, keeps_players
+        self._rng = np.random.Generator(np.random.PCG64(seed))
+        self._first_state = self._rng.bit_generator.state
         #: The strategies of the last census, by their tables. Most are still there at the next.
         self._decoded: dict[Hashable, Strategy] = {}
 
-    def snapshot(self, census: Census, before: Snapshot, seed: Sequence[int]) -> Snapshot:
-        """An engine that only counts leaves open who holds what. `seed` decides that, and has no say in the run."""
+    def strategy(self, genotypes: Genotypes, row: int) -> Strategy:
+        known = self._decoded.get(genotypes.tables[row].tobytes()) if genotypes.all_tags()[row] is None else None
+        return self.pool.decode(genotypes.take(np.array([row])))[0] if known is None else known
+
+    def snapshot(self, census: Census, before: Snapshot, generations: int) -> Snapshot:
         numbering = Numbering()
         holds, lineages = self._number(census.roster.genotypes, numbering), census.roster.lineages
         strategies = tuple(numbering.strategies)
         if self._keeps_players:
             rows = np.arange(len(holds))
         else:
+            # Each generation has its own part of a stream, which has no say in the run.
+            stream: Any = self._rng.bit_generator
+            stream.state = self._first_state
+            stream.advance(generations * _JUMP % 2**128)
             most = before.lineages.max()  # a run founds no lineage
             renumbered = np.array([numbering.number(strategy) for strategy in before.strategies])
             old_groups = _groups(renumbered[before.holds], before.lineages, most)
-            rows = _rows_of_players(old_groups, _groups(holds, lineages, most), census.roster.counts, seed)
+            rows = _rows_of_players(old_groups, _groups(holds, lineages, most), census.roster.counts, self._rng)
         payoffs, cooperation = census.payoffs[rows], np.minimum(np.maximum(census.cooperation, 0), 1)[rows]
         now = Snapshot(
             before.players, strategies, holds[rows], before.noise, lineages[rows], payoffs, cooperation, before.roles
@@ -68,7 +80,7 @@ class CensusReader:
         known: dict[Hashable, Any] = {key: self._decoded.get(key, tags[row]) for key, row in row_of.items()}
         if new := [key for key, strategy in known.items() if strategy is None]:
             rows = np.array([row_of[key] for key in new])
-            known.update(zip(new, self._pool.decode(genotypes.take(rows)), strict=True))
+            known.update(zip(new, self.pool.decode(genotypes.take(rows)), strict=True))
         self._decoded = {key: strategy for key, strategy in known.items() if isinstance(key, bytes)}
         number_of = {key: numbering.number(strategy) for key, strategy in known.items()}
         return np.fromiter(map(number_of.__getitem__, keys), np.int64, len(keys))
@@ -79,7 +91,7 @@ def _groups(holds: Integers, lineages: Integers, most: int) -> Integers:
     return holds * (most + 1) + lineages if most else holds
 
 
-def _rows_of_players(old_groups: Integers, groups: Integers, counts: Integers, seed: Sequence[int]) -> Integers:
+def _rows_of_players(old_groups: Integers, groups: Integers, counts: Integers, rng: np.random.Generator) -> Integers:
     """Return each player's row of a census. As many as can stay in their group do, and the rest are dealt at random."""
     # Several rows may be one group, and then the first stands for all.
     first_row: dict[int, int] = {}
@@ -93,7 +105,6 @@ def _rows_of_players(old_groups: Integers, groups: Integers, counts: Integers, s
     if not surplus.any():
         return rows.astype(np.intp)
 
-    rng = np.random.Generator(np.random.SFC64(seed))
     by_row, ends = rows.argsort(kind="stable"), members.cumsum()
     for row in (surplus[:gone] > 0).nonzero()[0].tolist():
         chosen = rng.choice(members[row], surplus[row], replace=False, shuffle=False)

@@ -47,7 +47,8 @@ class EngineRun:
         self.kind = wish.choose(parameters, roster)
         self._parameters = parameters
         self._roster = roster_by_player(start, self.pool) if self.kind.keeps_players else roster
-        self._reader = CensusReader(self.pool, self.kind.keeps_players)
+        self._engine_seed, dealing_seed = np.random.SeedSequence(seed).spawn(2)
+        self.reader = CensusReader(self.pool, self.kind.keeps_players, dealing_seed)
         #: A generation, and the engine's saved state there. It needs none at the start.
         self.checkpoint: tuple[int, Any] = generation, None
         self._seconds_to_save = _SECONDS_TO_FIRST_SAVE
@@ -58,7 +59,7 @@ class EngineRun:
     def engine_at(self, generation: int) -> Engine:
         if self._position != generation:
             self._position, (saved_at, saved) = None, self.checkpoint
-            rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=[0]))
+            rng = np.random.default_rng(self._engine_seed)
             self._engine = self.kind(self._parameters, self.pool, self._roster, rng)
             if saved is not None:
                 self._engine.restore(saved)
@@ -77,8 +78,8 @@ class EngineRun:
     def players_at(self, generation: int, before: Snapshot) -> tuple[Snapshot, float]:
         """Return the players who were `before` as they are at `generation`, and their mean cooperation."""
         census = self.engine_at(generation).census()
-        cooperation = census.cooperation @ census.roster.counts / len(before.holds)
-        return self._reader.snapshot(census, before, [*self.seed, generation - self.first_generation]), cooperation
+        cooperation = float(census.cooperation @ census.roster.counts) / len(before.holds)
+        return self.reader.snapshot(census, before, generation - self.first_generation), cooperation
 
     def keep(self, generation: int, players: Snapshot) -> None:
         """Note that no earlier generation will be asked for. The clock decides on a checkpoint, but not on the run."""

@@ -12,13 +12,14 @@ import mesa
 import networkx
 import numpy as np
 from mesa import discrete_space
+from mesa.agent import AgentSet
 
 from ...agents.player import Player
 from ...support.errors import InputValueError
 from ...support.seeds import read_seed
 from ..process.network import Network
 
-_AgentSet: Any = getattr(getattr(mesa, "agentset", None), "_HardKeyAgentSet", mesa.agent.AgentSet)
+_AgentSet: Any = getattr(getattr(mesa, "agentset", None), "_HardKeyAgentSet", AgentSet)
 
 
 class MendedModel(mesa.Model):
@@ -32,7 +33,6 @@ class MendedModel(mesa.Model):
     def __init__(self, rng: Any) -> None:
         super().__init__(rng=rng)
         self._seed = rng if isinstance(rng, int) else self._seed  # Mesa 3.3 forgets it
-        self._all_agents.__class__ = _OwnAgents
 
     def register_agent(self, agent: mesa.Agent) -> None:
         # Mesa 3.3 numbers agents in a table on the class, which would keep every model of a sweep alive.
@@ -40,7 +40,6 @@ class MendedModel(mesa.Model):
             agent.unique_id = self.agent_id_counter
             self.agent_id_counter += 1
         super().register_agent(agent)
-        self._agents_by_type[type(agent)].__class__ = _OwnAgents
 
     def reset_randomizer(self, seed: Any = None) -> None:
         """Seed `random`, and the run too, which draws from `rng`."""
@@ -54,6 +53,9 @@ class MendedModel(mesa.Model):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        self._guard_agent_sets()
+
+    def _guard_agent_sets(self) -> None:
         for agents in (self._all_agents, *self._agents_by_type.values()):
             agents.__class__ = _OwnAgents
 

@@ -77,7 +77,7 @@ class State(NamedTuple):
             if now >= warm_up:
                 cooperation_sum, payoff_sum = cooperation_sum + totals.cooperation, payoff_sum + totals.payoff
                 role_sums = role_sums if getattr(totals, "roles", None) is None else role_sums + totals.roles
-            takeovers = takeovers and takeovers.after(now, totals, run.pool)
+            takeovers = takeovers and takeovers.after(now, totals, run.reader)
             now += totals.generations
             if fates:
                 roster = run.engine_at(now).census().roster

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from ...agents.spaces.gene_pool import GenePool
 from ...agents.strategies.strategy import Strategy, sameness
 from ...support.arrays import Floats, Integers
 from ..engines.engine import Totals
+from .dealing import CensusReader
 
 
 class Stretch(NamedTuple):
@@ -40,17 +40,17 @@ class Takeovers(NamedTuple):
         resident = sameness(strategies[-1]) if strategies else None
         return cls(Stretch(np.array(generations), np.array(sums), strategies.copy), resident, *cooperation)
 
-    def after(self, generation: int, totals: Totals, pool: GenePool) -> "Takeovers":
+    def after(self, generation: int, totals: Totals, reader: CensusReader) -> "Takeovers":
         """Return the record with the residents of the generations that followed `generation`."""
         assert totals.residents is not None
         generations, genotypes, cooperation_before = totals.residents
         latest, resident = self.latest, self.resident
         if count := len(generations):
-            ends = pool.decode(genotypes.take(np.array([0, -1][:count])))
-            new, resident = np.arange(int(sameness(ends[0]) == resident), count), sameness(ends[-1])
+            first, last = (sameness(reader.strategy(genotypes, row)) for row in (0, -1))
+            new, resident = np.arange(int(first == resident), count), last
             if len(new):
                 when, before = generation + generations[new], self.cooperation_sum + cooperation_before[new]
-                latest = Stretch(when, before, partial(pool.decode, genotypes.take(new)), latest)
+                latest = Stretch(when, before, partial(reader.pool.decode, genotypes.take(new)), latest)
         return Takeovers(latest, resident, self.cooperation_sum + totals.cooperation)
 
     def columns(self) -> tuple[list[int], list[float], list[Strategy]]:
