@@ -18,7 +18,7 @@ def text_option(help: str, metavar: str = "NUMBER") -> Any:
     return typer.Option(help=help, metavar=metavar, show_default=False)
 
 
-Plugins = Annotated[list[Path] | None, text_option("A Python file of your own strategy classes. Repeatable.", "FILE")]
+Plugins = Annotated[list[Path] | None, text_option("A Python file of your own classes. Repeatable.", "FILE")]
 Seed = Annotated[str | None, text_option("The same seed gives the same result.", "INTEGER")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

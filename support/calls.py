@@ -112,13 +112,3 @@ def _checked_call(build: Callable[..., Built], positional: list[Any], named: dic
         takes = f"({', '.join(signature.parameters)}): {problem!s:.100}" if signature.parameters else "no arguments"
         raise InputValueError(f"it takes {takes}.") from None
     return build(*positional, **named)
-
-
-# Going: `read_call` takes the place of these two.
-def split_call(text: str) -> tuple[str, str | None] | None:
-    match = re.fullmatch(r"([^\W\d][\w\s\-,]*?)\s*(?:[(\[](.*)[)\]])?", text, re.DOTALL)
-    return (match[1], match[2]) if match else None
-
-
-def from_arguments(label: str, build: Callable[..., Built], arguments: str) -> Built:
-    return call(build, Call(label, label, parse(f"f({arguments})").arguments))  # pyright: ignore

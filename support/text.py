@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from .errors import InputTypeError, InputValueError
@@ -14,6 +15,7 @@ from .errors import InputTypeError, InputValueError
 _MARKS = str.maketrans("−–—‐‑⁄“”‘’", "-----/\"\"''", "\ufeff\u200b")
 #: All that may be flattened. Flattened, 10² would read as 102, and 1½ as 11/2.
 _FLAT = re.compile(r"(?!(?<=\d)[¼-¾⅐-⅞])[^\0-\x7f²³¹⁰-ⁿ]")
+_DIGITS = {"one": "1", "two": "2", "three": "3"}
 
 
 def normalised(text: str) -> str:
@@ -32,12 +34,11 @@ def brief(value: Any) -> str:
     return text if len(text) <= 100 else f"{text[:70]} … {text[-25:]}"
 
 
+@lru_cache(maxsize=256)
 def name_key(name: str) -> str:
     """Return what is left of a name without its case and punctuation: `Memory_One` gives `memory1`."""
     key = re.sub(r"[\s_\-]+", "", tidy(name).casefold())
-    for word, digit in (("one", "1"), ("two", "2"), ("three", "3")):
-        key = re.sub(rf"(?:(?<=memory)|(?<=reactive)|(?<=counting)){word}", digit, key)
-    return key
+    return re.sub("(memory|reactive|counting)(one|two|three)", lambda match: match[1] + _DIGITS[match[2]], key)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
