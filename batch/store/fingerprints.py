@@ -6,12 +6,14 @@ import importlib
 import inspect
 import io
 import os
+import re
 import secrets
 import sys
 from abc import ABC
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields
+from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -24,6 +26,7 @@ from ...support.plugins import is_ours
 
 #: Code that calls only these on a value writes a log, and doesn't depend on what it holds.
 _WRITING = ("append", "extend", "add", "write")
+_READING = re.compile(r"read(lines?|er|_\w+)?|DictReader|(safe_)?load(txt)?|genfromtxt|fromfile")
 
 
 class Fingerprint:
@@ -35,17 +38,19 @@ class Fingerprint:
         #: The objects are kept, so that no other takes their id.
         self._seen: dict[int, tuple[int, Any]] = {}
         self._texts: set[str] = set()
-        self._reads_environment = False
+        self.reads_environment = self.reads_files = False
         try:
             self.data: list[Any] = [self._visit(value)]
         except Exception:  # it can't be pickled, or is nested too deeply
             self.data = [secrets.token_hex()]
-        if self._reads_environment:
+        if self.reads_environment:
             self.data.append({name: os.environ[name] for name in self._texts & set(os.environ)})
+        if self.reads_files:
+            self.data.append(_digests_of_files(self._texts))
 
     def _visit(self, value: Any) -> Any:
-        if isinstance(value, str):
-            self._texts.add(value)
+        if isinstance(value, str | PurePath):
+            self._texts.add(str(value))
         if is_constant(value) and not isinstance(value, tuple):
             return repr(value)
         if isinstance(value, tuple):  # whether equal tuples are one object is up to the compiler
@@ -54,7 +59,7 @@ class Fingerprint:
             return self._seen[id(value)][0]
         self._seen[id(value)] = len(self._seen), value
         if value is os.environ or value is os.getenv:
-            self._reads_environment = True
+            self.reads_environment = True
             return "environment"
         match value:
             case np.ndarray() if value.dtype != object:
@@ -106,7 +111,9 @@ class Fingerprint:
                 own.append((name, cell.cell_contents))
         found = [source, self._own(own)]
         if not is_installed(sys.modules.get(function.__module__)):
-            self._texts |= {step.argval for step in _steps(code) if isinstance(step.argval, str)}
+            words = {step.argval for step in _steps(code) if isinstance(step.argval, str)}
+            self._texts |= words
+            self.reads_files |= any(map(_READING.fullmatch, words))
             for scope, name, value in _globals_read(function):
                 self.named.append((scope, name, value))
                 found.append([name, self._visit(value)])
@@ -116,6 +123,16 @@ class Fingerprint:
         members = list(members)
         self.named += [(None, name, value) for name, value in members]
         return list(map(self._visit, members))
+
+
+def _digests_of_files(texts: set[str]) -> list[str]:
+    """Return a digest of each file that one of the texts names, alone or within a folder that another names."""
+    digests = []
+    for folder in ["", *filter(os.path.isdir, texts)]:
+        for file in filter(os.path.isfile, (Path(folder, text) for text in texts)):
+            with suppress(OSError), file.open("rb") as stream:
+                digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
+    return sorted(set(digests))
 
 
 def _globals_read(function: FunctionType) -> Iterator[tuple[dict[str, Any], str, Any]]:

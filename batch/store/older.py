@@ -85,7 +85,8 @@ def _digest_of_code(name: str, value: Any) -> str | None:
         )
         sources = [source for kind in kinds if not is_library(kind) and (source := source_of(kind))]
         return digest([sources, drawn_rows(value)])
-    is_certain = all(_was_in_key(*named) for named in Fingerprint(parts).named)
+    found = Fingerprint(parts)
+    is_certain = all(_was_in_key(*named) for named in found.named) and not found.reads_files
     return digest(_Walk().visit(parts)) if is_certain else None
 
 

@@ -31,6 +31,7 @@ WHOLE_NUMBERS = (
     *(name for name, spec in SPECS.items() if isinstance(spec.default, int)),
     *("horizon", "warm_up", "generations_per_step", "generations", "max_generations", "replicates", "seed"),
 )
+_GAMES = ("game", "second_game")
 _RANGE_KEYS = ("from", "to", "steps", "log")
 
 
@@ -150,9 +151,9 @@ def _values(name: str, value: Any) -> Any:
 
 def _is_one_value(name: str, values: list[Any]) -> bool:
     """Return whether a list is the payoffs of one game, in a row or in two, or the probabilities of one strategy."""
-    if name == "game" and len(values) == 2 and not any(isinstance(row, str) or not np.iterable(row) for row in values):
+    if name in _GAMES and len(values) == 2 and not any(isinstance(row, str) or not np.iterable(row) for row in values):
         return all(len(row) == 2 for row in values)
-    return name in ("game", "initial") and all(isinstance(value, numbers.Real) for value in values)
+    return name in (*_GAMES, "initial") and all(isinstance(value, numbers.Real) for value in values)
 
 
 def _range(name: str, given: Mapping[str, Any]) -> np.ndarray:

@@ -21,7 +21,7 @@ def test_the_demo_prints_and_draws_and_can_be_run_twice(tmp_path, monkeypatch):
 def test_the_demo_shows_the_valley_and_the_hump(tmp_path):
     assert CliRunner().invoke(app, ["demo", "--out", str(tmp_path)], catch_exceptions=False).exit_code == 0
     table = load(tmp_path)
-    assert [text.get_text() for text in demo.draw_demo(table).texts] == ["hump, u = 0.03", "valley, u = 0.15"]
+    assert [text.get_text() for text in demo.draw_demo(table).texts] == ["hump, $u$ = 0.03", "valley, $u$ = 0.15"]
     at = table.set_index("mutation_rate")
     assert at.high[1e-4] < 0.35 and at.low[0.03] > 0.8 and at.high[0.15] < 0.2
     assert at.cooperation[1.0] == pytest.approx(0.5, abs=0.005)

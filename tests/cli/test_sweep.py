@@ -1,4 +1,4 @@
-"""`reciprocity sweep`. tests/batch/test_processes.py interrupts it, and runs it on a cluster."""
+"""`reciprocity sweep`. tests/batch/run/test_processes.py interrupts it, and runs it on a cluster."""
 
 import socket
 import sys

@@ -121,7 +121,7 @@ def test_an_edit_of_what_a_model_uses_changes_its_key(define, has_source, old, n
 
 
 NAMING = """
-import functools, os, sys, types
+import functools, os, pathlib, sys, types
 import numpy as np
 import settings
 from reciprocity.model import ReciprocityModel
@@ -159,11 +159,15 @@ class Naming(ReciprocityModel):
         ("", "", "float(os.environ['VALUE'])"),
         ("NAME = 'VALUE'", "", "float(os.getenv(NAME))"),
         ("", "", "float(sys.argv[1])"),
+        ("", "", "float(np.loadtxt('value.txt'))"),
+        ("HERE = pathlib.Path(__file__).parent", "", "float((HERE / 'value.txt').read_text())"),
     ],
 )
-def test_a_key_follows_each_value_that_the_code_names(define, monkeypatch, before, within, expression):
+def test_a_key_follows_each_value_that_the_code_names(define, monkeypatch, tmp_path, before, within, expression):
+    monkeypatch.chdir(tmp_path)
     keys = []
     for run, value in enumerate("223"):
+        (tmp_path / "value.txt").write_text(value)
         monkeypatch.setenv("VALUE", value)
         monkeypatch.setenv("JOB_NUMBER", str(run))
         monkeypatch.setattr(sys, "argv", ["script.py", value])

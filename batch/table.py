@@ -1,1 +1,0 @@
-from .store.table import as_csv as as_csv
