@@ -76,7 +76,7 @@ class State(NamedTuple):
             step_sum += totals.cooperation
             if now >= warm_up:
                 cooperation_sum, payoff_sum = cooperation_sum + totals.cooperation, payoff_sum + totals.payoff
-                role_sums = role_sums if getattr(totals, "roles", None) is None else role_sums + totals.roles
+                role_sums = role_sums if totals.roles is None else role_sums + totals.roles
             takeovers = takeovers and takeovers.after(now, totals, run.reader)
             now += totals.generations
             if fates:

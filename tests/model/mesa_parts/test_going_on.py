@@ -89,7 +89,7 @@ def test_a_step_that_raises_leaves_the_model_as_it_was(engine, seconds_to_first_
             model.step()
     assert everything(model) == before
     model.breaks = False
-    assert everything(stepped(model, 5)) == everything(run(10, engine=engine, **LIVELY))
+    assert everything(stepped(model, 5)) == everything(run(10, engine=engine, player_class=Fragile, **LIVELY))
 
 
 def test_players_who_came_or_went_in_a_failed_step_stay_so():

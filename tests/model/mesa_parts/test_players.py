@@ -330,7 +330,7 @@ def test_a_player_class_steps_once_a_step_before_the_row_is_collected(engine):
     first = next(iter(model.agents))
     assert math.isnan(first.savings[0])
     assert (rows.entries.tolist(), rows.payoff.tolist()[1:]) == ([1, 2, 3, 4], first.savings[1:])
-    assert strategies(model) == strategies(run(3, engine=engine, **LIVELY))
+    assert strategies(model) == strategies(run(3, kind=Reporting, engine=engine, **LIVELY))
 
 
 class Reporting(ReciprocityModel):
