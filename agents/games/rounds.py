@@ -7,12 +7,10 @@ A state of the chain is each player's own state, and a phase: whatever else the 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 #: In place of an outcome: the player takes in nothing at this point.
 NOTHING = -1
-
-State = TypeVar("State", bound=Hashable)
 
 
 class Turn(NamedTuple):
@@ -82,7 +80,7 @@ def rounds_of(
     return Rounds(steps, 1 + alternating, not lasting)
 
 
-def reachable(starts: Iterable[State], successors: Callable[[State], Iterable[State]]) -> list[State]:
+def reachable(starts: Iterable[Any], successors: Callable[[Any], Iterable[Any]]) -> list[Any]:
     """Return `starts`, and then all that follows from them, in the order in which it is found."""
     found = list(dict.fromkeys(starts))
     known = set(found)
@@ -94,7 +92,7 @@ def reachable(starts: Iterable[State], successors: Callable[[State], Iterable[St
     return found
 
 
-def lasting_states(states: Iterable[State], successors: Callable[[State], Iterable[State]]) -> set[State]:
+def lasting_states(states: Iterable[Any], successors: Callable[[Any], Iterable[Any]]) -> set[Any]:
     """Return the states that can be reached from everywhere: a chain's closed class, or none if it has several."""
     return set.intersection(*(set(reachable([state], successors)) for state in states))
 

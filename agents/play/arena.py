@@ -121,7 +121,7 @@ class _PythonArena(Arena):
         assert tags is not None
         profiles, format = self.blank_profiles(len(tables)), self.format
         # Strategies can be equal and yet differ in an attribute, which the identity tells.
-        profiles[FIRST_ENTRY, : len(tags)], profiles[FIRST_ENTRY + 1, : len(tags)] = tags, list(map(id, tags))
+        profiles[FIRST_ENTRY:, : len(tags)] = np.array([tags, list(map(id, tags))], object)
         profiles[ROLE, : len(tags)] = tables[:, format.role_column] if format.roles else 0
         profiles[CHARGE, : len(tags)] = self.interaction.complexity_cost * tables[:, format.played * format.charged]
         return profiles

@@ -106,7 +106,7 @@ def _solve_eight(
         entries,
         opening,
         setup[9],
-        chances[steps],
+        float(chances[steps]),
         setup[15] > 0,
     )
     states = entries * entries * phases
@@ -145,7 +145,7 @@ def _has_own_opening(profile: Floats, rules: _Rules) -> bool:
 
 
 @inlined
-def _transitions(profile: Floats, rules: _Rules, state: int) -> int:
+def _transitions(profile: Floats, rules: _Rules, state: int) -> Any:
     return np.int64(profile[unsigned(FIRST_ENTRY + 2 * (rules.opening + 1) + state)])
 
 

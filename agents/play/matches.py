@@ -38,7 +38,7 @@ def cooperation_rates(
     """
     interaction = read_interaction(played_game(game), turns, error_rate, perception_error, continuation)
     pair = (parse_strategy(one, game=None if game is None else interaction.game) for one in (first, second))
-    return _play_pair(list(pair), interaction, phenotypic_noise)[0::2]
+    return _play_pair(list(pair), interaction, phenotypic_noise)[0]
 
 
 def payoffs(
@@ -57,7 +57,7 @@ def payoffs(
     """Return the mean payoffs per round of `first` and `second`, in `game` or else in the donation game."""
     interaction = read_interaction(played_game(game, cost, benefit), turns, error_rate, perception_error, continuation)
     pair = (parse_strategy(one, game=interaction.game) for one in (first, second))
-    return _play_pair(list(pair), interaction, phenotypic_noise)[1::2]
+    return _play_pair(list(pair), interaction, phenotypic_noise)[1]
 
 
 def read_interaction(
@@ -72,12 +72,12 @@ def read_interaction(
     )
 
 
-def _play_pair(pair: list[Strategy], interaction: Interaction, noise: Any) -> tuple[float, float, float, float]:
+def _play_pair(pair: list[Strategy], interaction: Interaction, noise: Any) -> list[tuple[float, float]]:
     each = noise if isinstance(noise, tuple | list) and len(noise) == 2 else (noise, noise)
     noise = np.array([[read_probability("phenotypic_noise", value)] for value in each])
     outcomes = pair_by_pair(pair[:1], pair[1:], interaction, noise)
     own, own_payoff, other, other_payoff = outcomes[:, 0].tolist()
-    return own, own_payoff + interaction.base_payoff, other, other_payoff + interaction.base_payoff
+    return [(own, other), (own_payoff + interaction.base_payoff, other_payoff + interaction.base_payoff)]
 
 
 def pair_by_pair(
@@ -85,11 +85,11 @@ def pair_by_pair(
 ) -> Floats:
     """Let each of `firsts` play the matching one of `seconds`, as in `Arena.side_by_side`. `noise` has two rows."""
     arena = _arena(RowFormat.fitting([*firsts, *seconds], interaction), interaction, noise)
-    sides = (
+    own, others = (
         arena.profiles(arena.format.encode(side, role).tables, None if noise is None else noise[role], side)
         for role, side in enumerate((firsts, seconds))
     )
-    return arena.side_by_side(*sides, len(firsts))
+    return arena.side_by_side(own, others, len(firsts))
 
 
 def all_pairs(
