@@ -1,1 +1,1 @@
-"""How two strategies play: the arena, and its compiled solvers, which take eight pairs at once."""
+"""How two strategies play: rows, the arena, and compiled code that takes eight pairs at once."""

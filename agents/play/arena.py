@@ -11,7 +11,7 @@ from ...support.compiled.lanes import whole_vectors
 from ...support.memory import check_memory_for
 from ..games.interaction import Interaction
 from ..strategies.strategy import Strategy, lifting
-from .choice import choose_solver
+from .solvers.choice import choose_solver
 from .pairs import Extras, Linear, Noise, Rules, play_rows, prepare_all
 from .profiles import CHARGE, FIRST_ENTRY, NOISE, ROLE
 from .rows import RowFormat

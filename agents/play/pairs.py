@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...support.arrays import Floats
 from ...support.compiled.jit import entry_point, inlined, seldom
 from ...support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, total, where
-from .memory_one import memory_one_rates
+from .solvers.memory_one import memory_one_rates
 from .profiles import (
     CHARGE,
     FIRST_ENTRY,
@@ -20,8 +20,8 @@ from .profiles import (
     read,
 )
 from .profiles import Outcome as Outcome
-from .reactive import SCALE, reactive_rates, reactive_with_random
-from .solver import Solver, call
+from .solvers.reactive import SCALE, reactive_rates, reactive_with_random
+from .solvers.solver import Solver, call
 
 Outcomes = tuple[Outcome, Outcome]
 

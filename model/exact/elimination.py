@@ -1,7 +1,7 @@
 """Grassmann–Taksar–Heyman elimination of a large, banded chain, in wide numbers.
 
 It never subtracts and never underflows, so it is right even when the chain almost falls apart into basins.
-Lanes run along a row here; in `agents.play.histories` they run across eight small chains.
+Lanes run along a row here; in `agents.play.solvers.histories` they run across eight small chains.
 """
 
 from typing import NamedTuple

@@ -8,8 +8,8 @@ from ...agents.strategies.checks import trait_of
 from ...support.errors import InputValueError
 from ..parameters import Parameters
 from ..process.mutation import Uniform
-from .chains import BetweenResidents, PopulationChain
-from .compositions import Compositions
+from .population.chains import BetweenResidents, PopulationChain
+from .population.compositions import Compositions
 from .theories import theory_of
 
 _MAX_COUNTS = 20_000_000

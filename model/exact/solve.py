@@ -10,7 +10,7 @@ from ...support.arrays import Floats
 from ..parameters import Parameters
 from .limits import check_solvable, finite_sets
 from .result import Stationary
-from .revisions import means_over_co_players
+from .population.revisions import means_over_co_players
 from .setting import FIXATION, MUTANTS, ROLES, warn_of_unused
 from .theories import theory_of
 

@@ -6,8 +6,8 @@ from ...support.errors import InputValueError
 from ..parameters import Parameters
 from ..process import rules
 from ..process.named_networks import NetworkValue
-from . import revisions
-from .chains import AllAtOnce, BetweenResidents, OneAtATime, PopulationChain
+from .population import revisions
+from .population.chains import AllAtOnce, BetweenResidents, OneAtATime, PopulationChain
 
 
 class Theory(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
-from ...support.arrays import Floats, Integers, aligned
-from ...support.compiled.jit import inlined, unsigned
-from ...support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, where
-from ...support.compiled.wide import ZERO_EXPONENT, fetch, like, narrow, put, tidied
-from .profiles import ERROR_EXPONENT, Seats, read
+from ....support.arrays import Floats, Integers, aligned
+from ....support.compiled.jit import inlined, unsigned
+from ....support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, where
+from ....support.compiled.wide import ZERO_EXPONENT, fetch, like, narrow, put, tidied
+from ..profiles import ERROR_EXPONENT, Seats, read
 from .solver import RESULTS, Routine, clear_shares, floats_at, integers_at, pay, row_of_share
 
 #: While the pivots multiply to more than this, the chain has one answer and no underflow can matter.

@@ -1,9 +1,9 @@
 """Rows of the synchronous chain: the distribution of the counts after N independent revisions."""
 
-from ...support.arrays import Floats, Integers
-from ...support.compiled.jit import entry_point
-from ...support.compiled.lanes import splat
-from ...support.compiled.wide import ZERO_EXPONENT, Wide, fetch, put, tidied
+from ....support.arrays import Floats, Integers
+from ....support.compiled.jit import entry_point
+from ....support.compiled.lanes import splat
+from ....support.compiled.wide import ZERO_EXPONENT, Wide, fetch, put, tidied
 
 
 @entry_point

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
-from ...support.arrays import Floats, Integers, aligned
-from ...support.compiled.jit import inlined, seldom, unsigned
-from ...support.compiled.lanes import LANES, lane, splat, store
-from ...support.compiled.wide import ZERO_EXPONENT, Wide, either, fetch, holds_wide, narrow, put, tidied, widen
-from .profiles import ERROR_EXPONENT, FIRST_ENTRY, Seats
+from ....support.arrays import Floats, Integers, aligned
+from ....support.compiled.jit import inlined, seldom, unsigned
+from ....support.compiled.lanes import LANES, lane, splat, store
+from ....support.compiled.wide import ZERO_EXPONENT, Wide, either, fetch, holds_wide, narrow, put, tidied, widen
+from ..profiles import ERROR_EXPONENT, FIRST_ENTRY, Seats
 from .solver import RESULTS, SHARES, Routine, clear_shares, floats_at, integers_at, pay, row_of_share
 
 #: A state's four transitions travel as one number, with this many bits for each.

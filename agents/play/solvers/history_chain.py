@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Integers
-from ..games.rounds import NOTHING, Rounds, Turn, lasting_states, reachable
+from ....support.arrays import Integers
+from ...games.rounds import NOTHING, Rounds, Turn, lasting_states, reachable
 from .histories import LINKS, HistoryChain
-from .profiles import FIRST_ENTRY
+from ..profiles import FIRST_ENTRY
 
 
 class _State(NamedTuple):

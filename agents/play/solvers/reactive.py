@@ -2,8 +2,8 @@
 
 import math
 
-from ...support.compiled.jit import inlined
-from .profiles import Rates, Seats, chances
+from ....support.compiled.jit import inlined
+from ..profiles import Rates, Seats, chances
 
 #: Reactive profiles are stored times this, which cancels, so that no product of two chances underflows.
 SCALE = 2.0**300

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_expit
 
-from ...support.arrays import Floats, Integers
-from ..process.selection import Selection
+from ....support.arrays import Floats, Integers
+from ...process.selection import Selection
 from .compositions import Compositions
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...support.arrays import Integers
+from ....support.arrays import Integers
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from ...support.arrays import Floats
-from ...support.compiled.jit import address_of, call_at, inlined
-from ...support.compiled.lanes import LANES, load, splat, store, where
-from .profiles import ROLE, Outcome, Seats, read
+from ....support.arrays import Floats
+from ....support.compiled.jit import address_of, call_at, inlined
+from ....support.compiled.lanes import LANES, load, splat, store, where
+from ..profiles import ROLE, Outcome, Seats, read
 
 _COMPILING = threading.Lock()
 _SEATS = types.CPointer(types.float64), types.int64, types.int64, types.int64

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...support.arrays import Floats, Integers, aligned
-from ...support.compiled.lanes import LANES
-from ...support.compiled.wide import from_logarithms
-from ...support.errors import InputValueError
-from ..parameters import Parameters
-from .banded import empty_band, log_stationary, row_lengths, set_log_chances
+from ....support.arrays import Floats, Integers, aligned
+from ....support.compiled.lanes import LANES
+from ....support.compiled.wide import from_logarithms
+from ....support.errors import InputValueError
+from ...parameters import Parameters
+from ..banded import empty_band, log_stationary, row_lengths, set_log_chances
 from .compositions import Compositions, count_compositions
 from .convolution import convolve
 from .revisions import Reviser, Revision

@@ -4,9 +4,9 @@ from typing import Any
 
 from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
-from ...support.arrays import Floats
-from ...support.compiled.lanes import LANES
-from .profiles import FIRST_ENTRY, ROLE
+from ....support.arrays import Floats
+from ....support.compiled.lanes import LANES
+from ..profiles import FIRST_ENTRY, ROLE
 from .solver import RESULTS, Routine, floats_at
 
 

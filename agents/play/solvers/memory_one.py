@@ -8,10 +8,10 @@ from typing import Any
 
 from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
-from ...support.arrays import Floats
-from ...support.compiled.jit import inlined, seldom
-from ...support.compiled.lanes import LANES, Lanes, Mask, count_true, load, store, where
-from .profiles import Rates, Seats, chances
+from ....support.arrays import Floats
+from ....support.compiled.jit import inlined, seldom
+from ....support.compiled.lanes import LANES, Lanes, Mask, count_true, load, store, where
+from ..profiles import Rates, Seats, chances
 from .solver import RESULTS, SHARES, Routine, call, floats_at, pay
 
 CC, CD, DC, DD, OPENING = range(5)

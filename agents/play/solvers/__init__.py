@@ -1,0 +1,1 @@
+"""The general solver, its fast paths, and the choice among them."""

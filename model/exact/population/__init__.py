@@ -1,0 +1,1 @@
+"""The Markov chain of a whole population in a finite set."""
