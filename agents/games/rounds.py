@@ -4,7 +4,7 @@ A state of the chain is each player's own state, and a phase: whatever else the 
 0, 1, 2 or 3 for CC, CD, DC and DD, and a move 0 for C.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple

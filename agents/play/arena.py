@@ -11,10 +11,10 @@ from ...support.compiled.lanes import whole_vectors
 from ...support.memory import check_memory_for
 from ..games.interaction import Interaction
 from ..strategies.strategy import Strategy, lifting
-from .solvers.choice import choose_solver
 from .pairs import Extras, Linear, Noise, Rules, play_rows, prepare_all
 from .profiles import CHARGE, FIRST_ENTRY, NOISE, ROLE
 from .rows import RowFormat
+from .solvers.choice import choose_solver
 from .users_games import play_in_python
 
 _NODES_PER_SIDE = 32

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from ...support.arrays import Floats
 from ...support.compiled.jit import entry_point, inlined, seldom
 from ...support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, total, where
-from .solvers.memory_one import memory_one_rates
 from .profiles import (
     CHARGE,
     FIRST_ENTRY,
@@ -20,6 +19,7 @@ from .profiles import (
     read,
 )
 from .profiles import Outcome as Outcome
+from .solvers.memory_one import memory_one_rates
 from .solvers.reactive import SCALE, reactive_rates, reactive_with_random
 from .solvers.solver import Solver, call
 

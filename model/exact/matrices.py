@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...agents.play.matches import all_pairs
 from ...agents.strategies.strategy import Strategy
-from .population.chains import log_invasions
 from .limits import check_invasions, finite_sets
+from .population.chains import log_invasions
 from .setting import FIXATION, PLAY, ROLES, read_setting
 
 

@@ -9,8 +9,8 @@ from ...agents.play.matches import all_pairs
 from ...support.arrays import Floats
 from ..parameters import Parameters
 from .limits import check_solvable, finite_sets
-from .result import Stationary
 from .population.revisions import means_over_co_players
+from .result import Stationary
 from .setting import FIXATION, MUTANTS, ROLES, warn_of_unused
 from .theories import theory_of
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from ....support.arrays import aligned
 from ...games.interaction import Interaction
+from ..rows import RowFormat
+from ..users_games import table_of_all_pairs
 from .general import general_solver
 from .histories import history_solver
 from .history_chain import history_chain
 from .lookup import lookup_solver
 from .memory_one import alternating_solver
-from ..rows import RowFormat
 from .solver import RESULTS, Routine, Solver
-from ..users_games import table_of_all_pairs
 
 
 def choose_solver(format: RowFormat, interaction: Interaction) -> tuple[Solver | None, Routine | None]:

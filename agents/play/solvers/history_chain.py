@@ -8,8 +8,8 @@ import numpy as np
 
 from ....support.arrays import Integers
 from ...games.rounds import NOTHING, Rounds, Turn, lasting_states, reachable
-from .histories import LINKS, HistoryChain
 from ..profiles import FIRST_ENTRY
+from .histories import LINKS, HistoryChain
 
 
 class _State(NamedTuple):
