@@ -84,6 +84,15 @@ PRESETS = (
         invites=("strategy_space",),
         in_menu=True,
     ),
+    Preset(
+        "Unequal players",
+        "Helping costs the first role 0.1 and the second 0.6. The second mostly plays ALLD, and so both earn little. "
+        "Under More, set the second role’s game to none: equals cooperate.",
+        {"second_game": "donation(0.6, 1)", "strategy_space": "pure-memory-1", "cost": 0.1, "error_rate": 0.01},
+        speed=300,
+        invites=("second_game",),
+        in_menu=True,
+    ),
 )
 
 

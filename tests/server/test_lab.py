@@ -37,10 +37,13 @@ def run(lab, generations):
     return lab.observer.running_mean
 
 
-def test_the_python_call_gives_the_same_run_however_the_page_cut_it():
-    lab = Lab(BY_NAME["The hump"], seed=5)
+@pytest.mark.parametrize(
+    ("name", "cuts"), [("The hump", (1, 999, 2000)), ("The valley", (1,)), ("Unequal players", (7, 293))]
+)
+def test_the_python_call_gives_the_same_run_however_the_page_cut_it(name, cuts):
+    lab = Lab(BY_NAME[name], seed=5)
     lab.change("selection_strength", "∞")
-    for generations in (1, 999, lab.speed - 1000):
+    for generations in cuts:
         run(lab, generations)
     script = {}
     exec(python_call(lab), script)
@@ -177,6 +180,11 @@ def test_a_refused_invader_leaves_the_population_alone():
     with pytest.raises(ValueError, match="outside the strategy_space"):
         lab.drop("WSLS", "5")
     assert WSLS not in {player.strategy for player in lab.model.agents}
+
+
+def test_invaders_are_refused_where_nobody_copies():
+    with pytest.raises(ValueError, match="nobody copies"):
+        lab_with("ALLD", update_rule="introspection").drop("TFT", "5")
 
 
 def test_under_rare_mutations_invaders_fix_or_vanish_with_the_exact_chance():

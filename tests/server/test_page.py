@@ -112,14 +112,14 @@ def test_cooperators_left_over_at_a_low_rate_stand_far_above_the_long_run(open_t
 
 
 def test_every_preset_plays_in_its_own_picture(tab):
-    pictures = ("square", "square", "square", "simplex", "simplex", "rows", "square")
+    pictures = ("square", "square", "square", "simplex", "simplex", "rows", "square", "rows", "rows", "rows")
     for preset, picture in zip(PRESETS, pictures, strict=True):
         if preset.in_menu:
             tab.field("Other games").select_option(preset.name)
         else:
             tab.press(preset.name)
         expect(tab.page.locator(".story")).to_contain_text(preset.story)
-        expect(tab.field("Mutation rate u")).to_have_value(str(preset.parameters["mutation_rate"]))
+        expect(tab.field("Mutation rate u")).to_have_value(str(preset.parameters.get("mutation_rate", 0.01)))
         expect(tab.page.locator(f".panel.{picture}")).to_be_visible()
         tab.wait_for_progress()
         expect(tab.page.get_by_role("alert")).to_have_count(0)

@@ -20,7 +20,7 @@ def typed(preset=FIRST, **texts):
     return settings
 
 
-@pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.name)
+@pytest.mark.parametrize("preset", [preset for preset in PRESETS if not preset.in_menu], ids=lambda preset: preset.name)
 @pytest.mark.parametrize(
     "texts",
     [{}, {"mutation_rate": "0.01", "phenotypic_noise": "0", "initial": "random", "speed": "100"},
@@ -33,6 +33,11 @@ def test_an_address_reads_back_as_its_settings_whatever_the_server_starts_with(p
     for named in (preset, own_preset({})):
         read = read_address(write_address(named, settings), PRESETS[3], seed=9)
         assert read == (named, settings, []) and read[1].as_text() == settings.as_text()
+
+
+@pytest.mark.parametrize("preset", [preset for preset in PRESETS if preset.in_menu], ids=lambda preset: preset.name)
+def test_an_address_holds_the_other_games_even_without_their_presets(preset):
+    assert read_address(write_address(own_preset({}), typed(preset)), FIRST, seed=9)[1:] == (typed(preset), [])
 
 
 def test_an_address_needs_no_order_and_an_empty_one_gives_the_servers_start():
