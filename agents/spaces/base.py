@@ -49,12 +49,15 @@ class Space(StrategySpace):
     is_mixed = False
     strategies: tuple[Strategy, ...] = ()
 
-    # What it is.
-
     @property
     def size(self) -> float:
         """How many strategies it holds. Where only a user's code knows that, it counts as infinite."""
-        return math.inf
+        return math.prod(self.levels) if self.levels else math.inf
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """For a cube of pure strategies, how many equally likely values each gene picks from."""
+        return ()
 
     @property
     def gene_count(self) -> int:
@@ -65,19 +68,11 @@ class Space(StrategySpace):
     def is_continuous(self) -> bool:
         return self.gene_count > 0 and self.size == math.inf
 
-    @property
-    def kinds(self) -> set[type[Strategy]]:
-        return {self.kind}
-
     def holds(self, strategy: Strategy) -> bool:
         return isinstance(strategy, self.kind)
 
     def under(self, interaction: Interaction) -> "Space":
         """Return the space for this way to play. Where games end, say, the opening is one more gene."""
-        return self
-
-    def listed(self) -> "Space":
-        """Return the space as a finite set if it is small enough for one, and else as it is."""
         return self
 
     # Its shares.
@@ -121,14 +116,11 @@ class Space(StrategySpace):
         return 0
 
     def examples(self) -> Sequence[Strategy]:
-        """Return some of its strategies, thoroughly checked. Rows that fit them fit all, unless it `may_grow`."""
+        """Return some of its strategies, thoroughly checked, by which the length of rows is chosen."""
         return self.strategies_at(np.full((1, self.gene_count), 0.5))
 
-    def may_grow(self, examples: Sequence[Strategy]) -> bool:
-        return False
-
     def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        return self.rows_at(rng.random((count, self.gene_count)), format)
+        return self.rows_at(rng.random((self.gene_count, count)).T, format)  # each gene's values side by side
 
     def decode(self, rows: Floats, format: RowFormat) -> list[Strategy]:
         """Return the strategies of rows that have no tag."""
@@ -141,7 +133,7 @@ class Space(StrategySpace):
     # Its genes, if it is a cube.
 
     def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
-        return encode_mutants(format, self.strategies_at(genes))
+        return format.encode(check_fit(self.strategies_at(genes), str(self), format))
 
     def strategies_at(self, genes: Floats) -> list[Strategy]:
         raise NotImplementedError
@@ -151,18 +143,19 @@ class Space(StrategySpace):
         return None
 
     def every_gene(self) -> Floats:
-        """Return a row of genes for each strategy of a cube whose `size` is finite."""
-        raise NotImplementedError
+        """Return genes for each strategy of a pure cube. The last changes fastest, so tables count up in binary."""
+        return (np.indices(self.levels).reshape(self.gene_count, -1).T + 0.5) / self.levels
 
     def __getstate__(self) -> dict[str, Any]:
         return attributes_of(self)
 
 
-def encode_mutants(format: RowFormat, mutants: Sequence[Strategy]) -> Genotypes:
-    for mutant in mutants:
-        if not format.fits(mutant):
+def check_fit(strategies: Sequence[Strategy], origin: str, format: RowFormat) -> Sequence[Strategy]:
+    """Return what a user's method made in the middle of a run, unless it is too long for the run's rows."""
+    for strategy in strategies:
+        if not format.fits(strategy):
             raise InputValueError(
-                f"The mutant {mutant!r} remembers more than any that was drawn before the run. Give all strategies "
-                "of the space the same memory, by setting it on the class; `respond` need not use all of it."
+                f"{origin} gave {strategy!r}, which remembers more than any strategy that the run began with. Give "
+                "all strategies of a class the same memory; `respond` need not use all of it."
             )
-    return format.encode(mutants)
+    return strategies

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ...support.arrays import Floats, Integers
-from ...support.errors import InputValueError
 from ..games.interaction import Interaction
 from ..play.rows import Genotypes as Genotypes
-from ..play.rows import RowFormat
+from ..play.rows import RowFormat, has_states
 from ..strategies.automata import MAX_STATES
 from ..strategies.checks import can_mutate, check_mutant, family_of, mutant_of, trait_of
 from ..strategies.strategy import Strategy, attributes_of, defines, is_built_in
-from .base import Space, encode_mutants
+from .base import Space, check_fit
 from .genes import NO_ARGUMENT
 from .resolve import SpaceValue, space_of
 from .users import has_one_memory
@@ -30,16 +30,13 @@ class GenePool:
     def __init__(
         self,
         space: SpaceValue,
-        interaction: Interaction | bool,
+        interaction: Interaction,
         guests: Sequence[Strategy] = (),
         *,
-        charged: bool = False,
         own_mutants: bool = False,
         second_space: SpaceValue | None = None,
     ) -> None:
-        if not isinstance(interaction, Interaction):
-            interaction = Interaction(continuation=0.5 if interaction else 1, complexity_cost=float(charged))
-        self.space, self.game_ends = space_of(space, interaction), interaction.game_ends
+        self.space = space_of(space, interaction)
         #: The space of each role.
         self.spaces = [self.space]
         if second_space is not None or interaction.second_game is not None:
@@ -49,11 +46,10 @@ class GenePool:
         #: Where the rows of this pool lie, if it is one that `role` or `split` made.
         self._role = self._part = 0
 
-        sources, known, may_grow = [source for parts in self._sources for source in parts], [], False
-        for source in sources:
-            examples = source.examples()
-            known, may_grow = [*known, *examples], may_grow or source.may_grow(examples)
-        known += guests
+        sources = [source for parts in self._sources for source in parts]
+        examples = [source.examples() for source in sources]
+        known = [*chain(*examples), *guests]
+        may_grow = any(not s.in_bulk and any(map(has_states, some)) for s, some in zip(sources, examples, strict=True))
         if own_mutants:
             families = [family_of([s for s in known if type(s) is kind]) for kind in dict.fromkeys(map(type, known))]
             known += [strategy for family in families for strategy in family]
@@ -100,13 +96,7 @@ class GenePool:
 
     def encode_new(self, strategies: Sequence[Any], origin: str, roles: int | Integers = 0) -> Genotypes:
         """Check and encode what a user's method returned in the middle of a run."""
-        for strategy in strategies:
-            if not self.format.fits(check_mutant(strategy, origin)):
-                raise InputValueError(
-                    f"{origin} returned {strategy!r}, which remembers more than any strategy that the run began with. "
-                    "Put one like it into the strategy_space or `initial`."
-                )
-        return self.encode(strategies, roles)
+        return self.encode(check_fit([check_mutant(new, origin) for new in strategies], origin, self.format), roles)
 
     def decode(self, genotypes: Genotypes) -> list[Strategy]:
         strategies, (roles, parts) = genotypes.all_tags().tolist(), (self.roles_of(genotypes), self.parts_of(genotypes))
@@ -165,7 +155,7 @@ class GenePool:
         for row, (parent, mutant, pool) in enumerate(zip(strategies, mutants, map(self.role, roles), strict=True)):
             if type(mutant) is not type(parent) and pool.space.holds(mutant):
                 parts[row] = pool._part_for(mutant)
-        return self._labelled(encode_mutants(self.format, mutants), roles, parts)
+        return self._labelled(self.format.encode(check_fit(mutants, "mutate", self.format)), roles, parts)
 
     def mutability(self, genotypes: Genotypes) -> Floats:
         """Return each row's factor on the mutation rate."""
@@ -174,12 +164,11 @@ class GenePool:
     def everyone(self, most: float) -> tuple[Genotypes, Floats] | None:
         """Return all strategies with their chances, unless they are more than `most` or the space is mixed."""
         space = self.space
-        if space.size > most or space.size == np.inf:
+        if space.size > most or not (space.is_finite or space.levels):
             return None
-        if space.gene_count:
-            return self.express(space.every_gene()), np.full(int(space.size), 1 / space.size)
-        space = space.listed()
-        return (self.encode(space.strategies), space.chances) if space.is_finite else None
+        if space.is_finite:
+            return self.encode(space.strategies), space.chances
+        return self.express(space.every_gene()), np.full(int(space.size), 1 / space.size)
 
     # A finite set. With two roles, the second one's list follows the first's.
 

@@ -1,8 +1,7 @@
-"""Users' classes and spaces with a `gene_count`: cubes of genes, like the built-in ones."""
+"""Users' cubes of genes, like the built-in ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -15,11 +14,10 @@ from ...support.text import read_whole_number
 from ..games.interaction import Interaction
 from ..play.rows import Genotypes, RowFormat, has_states
 from ..strategies.checks import check_mutant, own_generator, trait_of
-from ..strategies.kinds import BUILT_IN_KINDS
 from ..strategies.strategy import GENES_NOTE, Strategy, attributes_of, hashable
-from .base import Space, StrategySpace, encode_mutants
+from .base import Space, StrategySpace
 from .blocks import block_of
-from .users import SampledSpace
+from .users import UsersSpace
 
 MAX_GENES = 1024
 #: What a row holds in place of arguments, if its strategy is no instance that the space can make.
@@ -31,25 +29,14 @@ _PROBES = 96
 _MATCH, _NUDGE = 1e-9, 1e-6
 
 
-@dataclass(frozen=True, repr=False)
-class Fields(StrategySpace):
-    """The space that a class with a `gene_count` stands for: its genes are its first arguments."""
+class GeneSpace(UsersSpace):
+    """A class or a space with a `gene_count`. Mutants come in blocks, unless arrays in the fields change an answer."""
 
-    kind: type[Strategy]
-    gene_count: int
-
-    def __repr__(self) -> str:
-        return self.kind.__name__
-
-
-class GeneSpace(SampledSpace):
-    """A space with `express`. Its mutants come in blocks, unless arrays in their fields would change an answer."""
-
-    def __init__(self, source: StrategySpace, game_ends: bool = False) -> None:
+    def __init__(self, source: Any, game_ends: bool = False) -> None:
         super().__init__(source)
-        self._own_genes = read_whole_number(f"{source}.gene_count", getattr(source, "gene_count", 0), 1, MAX_GENES)
+        self._own_genes = read_whole_number(f"{self}.gene_count", source.gene_count, 1, MAX_GENES)
         #: A built-in kind's opening is one more gene. A user's class says itself how it opens.
-        self._opens = game_ends and self.kind in BUILT_IN_KINDS
+        self._opens = game_ends and self._is_tabular
         self._argument_count = self._block_width()
         self.in_bulk |= self._argument_count > 0
 
@@ -62,45 +49,45 @@ class GeneSpace(SampledSpace):
         return self._argument_count
 
     def under(self, interaction: Interaction) -> Space:
-        opens = interaction.game_ends and self.kind in BUILT_IN_KINDS
-        if opens and type(self.source).sample_openings is not StrategySpace.sample_openings:
-            return SampledSpace(self.source)  # its openings are no genes
-        return self if opens == self._opens else GeneSpace(self.source, interaction.game_ends)
+        if not (interaction.game_ends and self._is_tabular):
+            return self
+        draws_openings = type(self.source).sample_openings is not StrategySpace.sample_openings
+        return UsersSpace(self.source) if draws_openings else GeneSpace(self.source, game_ends=True)
 
     def holds(self, strategy: Strategy) -> bool:
         return type(strategy) is self.kind and self.genes_of(strategy) is not None
 
     @property
     def _origin(self) -> str:
-        return f"{self}.gene_count = {self._own_genes}" if isinstance(self.source, Fields) else f"{self}.express"
+        return f"{self}.gene_count = {self._own_genes}" if self.source is self.kind else f"{self}.express"
 
     def _instances(self, rng: np.random.Generator, count: int) -> list[Any]:
         return self._made_from(self._arguments_at(rng.random((count, self._own_genes))))
 
     def _arguments_at(self, genes: Floats) -> np.ndarray:
-        return self._as_rows(self.source.express(genes[:, : self._own_genes].clip(_EDGE, 1 - _EDGE)), len(genes))
+        genes = genes[:, : self._own_genes].clip(_EDGE, 1 - _EDGE)
+        return genes if self.source is self.kind else self._as_rows(self.source.express(genes), len(genes))
 
     def examples(self) -> Sequence[Strategy]:
-        together, alone = self._arguments_at(self._probes)[-1:], self._arguments_at(self._probes[-1:])
-        if not _are_alike(*self._made_from(np.concatenate([together, alone]))):
+        together, alone = (_numbers(self.strategies_at(genes)[-1]) for genes in (self._probes[-8:], self._probes[-1:]))
+        if together.shape != alone.shape or not np.allclose(together, alone, _MATCH, _MATCH):
             raise InputValueError(
                 f"{self._origin} must make each row from that row's genes alone, and draw no random numbers. "
                 "If it needs more of them, raise the gene_count."
             )
         return super().examples()
 
-    def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        return self.rows_at(rng.random((self.gene_count, count)).T, format)  # each gene's values side by side
+    draw = Space.draw
 
     def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
         if not self.in_bulk:
-            return encode_mutants(format, self.strategies_at(genes))
+            return super().rows_at(genes, format)
         arguments = self._arguments_at(genes)
-        if self.kind in BUILT_IN_KINDS:
+        if self._is_tabular:
             chances = self._chances(arguments)
             return Genotypes(self._layout.rows(np.c_[chances, genes[:, -1]] if self._opens else chances, format))
         block = block_of(self.kind, arguments)
-        rows = block.rows(format) if block else encode_mutants(format, self.strategies_at(genes)).tables
+        rows = block.rows(format) if block else super().rows_at(genes, format).tables
         rows[:, format.argument_columns][:, : self._argument_count] = arguments
         return Genotypes(rows)
 
@@ -114,12 +101,11 @@ class GeneSpace(SampledSpace):
 
     def arguments_of(self, strategy: Strategy) -> Sequence[float] | None:
         if self._argument_count and type(strategy) is self.kind:
-            arguments = list(_numbers_in(attributes_of(strategy)))[: self._argument_count]
+            arguments = _numbers(strategy)[None, : self._argument_count]
             with suppress(InputValueError):
-                if hashable(attributes_of(*self._made_from(np.array([arguments])))) == hashable(
-                    attributes_of(strategy)
-                ):
-                    return arguments
+                [again] = self._made_from(arguments)
+                if hashable(attributes_of(again)) == hashable(attributes_of(strategy)):
+                    return arguments[0].tolist()
         return None
 
     def strategies_at(self, genes: Floats) -> list[Strategy]:
@@ -134,9 +120,14 @@ class GeneSpace(SampledSpace):
         return strategies
 
     def genes_of(self, strategy: Strategy) -> Floats | None:
-        if (target := self._numbers_of(strategy)) is None:
+        if self._is_tabular and (table := self._layout.probabilities_of(strategy, self._opens)) is not None:
+            return self._search(_numbers(*self._layout.strategies(table[None])), strategy)
+        return self._search(_numbers(strategy), strategy) if type(strategy) is self.kind else None
+
+    def _search(self, target: Floats, strategy: Strategy) -> Floats | None:
+        if len(target) != self._numbers_of_probes.shape[1]:
             return None
-        fields = target[: self.gene_count] if isinstance(self.source, Fields) else ()
+        fields = target[: self.gene_count] if self.source is self.kind else ()
         genes = np.clip(vars(strategy).get(GENES_NOTE, fields), 0, 1)
         if len(genes) != self.gene_count:
             genes = self._probes[np.abs(self._numbers_of_probes - target).sum(axis=1).argmin()]
@@ -151,18 +142,8 @@ class GeneSpace(SampledSpace):
                 break
         return None
 
-    def _numbers_of(self, strategy: Strategy) -> Floats | None:
-        """Return the numbers that tell a strategy of this kind from another, or None for any other kind."""
-        if self.kind in BUILT_IN_KINDS:
-            return self._layout.probabilities_of(strategy, self._opens)
-        numbers = np.fromiter(_numbers_in(attributes_of(strategy)), float)
-        return numbers if type(strategy) is self.kind and len(numbers) == self._numbers_of_probes.shape[1] else None
-
     def _numbers_at(self, genes: Floats) -> Floats:
-        if self.kind in BUILT_IN_KINDS:
-            return np.c_[self._chances(self._arguments_at(genes)), genes[:, self._own_genes :]]
-        strategies = self._made_from(self._arguments_at(genes))
-        return np.array([list(_numbers_in(attributes_of(strategy))) for strategy in strategies])
+        return np.array(list(map(_numbers, self.strategies_at(genes))))
 
     @cached_property
     def _numbers_of_probes(self) -> Floats:
@@ -178,7 +159,7 @@ class GeneSpace(SampledSpace):
     def _block_width(self) -> int:
         """Return how many arguments the user's class takes, if a block answers as its instances do, and else 0."""
         arguments = self._arguments_at(self._probes)
-        if self.kind in BUILT_IN_KINDS or arguments.dtype != float or arguments.ndim != 2:
+        if self._is_tabular or arguments.dtype != float or arguments.ndim != 2:
             return 0
         instances = [check_mutant(strategy, self._origin) for strategy in self._made_from(arguments)]
         block = None if has_states(instances[0]) else block_of(self.kind, arguments)
@@ -191,14 +172,12 @@ class GeneSpace(SampledSpace):
         return arguments.shape[1] * agrees
 
 
-def _numbers_in(value: Any) -> Iterator[float]:
-    if isinstance(value, Real | np.bool_):
-        yield float(value)
-    elif isinstance(value, dict | list | tuple | np.ndarray):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _numbers_in(item)
-
-
-def _are_alike(first: Strategy, second: Strategy) -> bool:
-    one, other = (list(_numbers_in(attributes_of(strategy))) for strategy in (first, second))
-    return len(one) == len(other) and np.allclose(one, other, _MATCH, _MATCH)
+def _numbers(value: Any) -> Floats:
+    """Return all numbers in a strategy's attributes, which tell it from others of its kind."""
+    if isinstance(value, Strategy):
+        return _numbers(list(attributes_of(value).values()))
+    if isinstance(value, np.ndarray):
+        return _numbers(value.tolist())
+    if isinstance(value, list | tuple):
+        return np.concatenate([[], *map(_numbers, value)])
+    return np.array([value] if isinstance(value, Real | np.bool_) else [], float)

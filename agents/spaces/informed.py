@@ -14,7 +14,7 @@ from ..games.interaction import Interaction
 from ..play.rows import Genotypes, RowFormat, has_states
 from ..strategies.informed import Informed
 from ..strategies.strategy import Strategy
-from .base import Space, encode_mutants
+from .base import Space, check_fit
 from .gene_pool import GenePool
 from .resolve import SpaceValue, as_space
 from .space import MAX_FINITE_SET, FiniteSpace
@@ -22,88 +22,66 @@ from .space import MAX_FINITE_SET, FiniteSpace
 
 @dataclass(frozen=True, repr=False)
 class InformedSpace(Space):
-    """Its genes are those of each environment in turn. Only the first has an opening among them."""
+    """The value of the parameter, before the number of environments is known."""
 
     tables: SpaceValue
 
     kind = Informed
-    #: `under` sets it.
-    interaction = Interaction()
 
     def under(self, interaction: Interaction) -> Space:
-        if interaction.environments < 2:
+        first, count = self._inner, interaction.environments
+        if count < 2:
             raise InputValueError(f"The space {self} needs a StochasticGame with two or more environments as the game.")
-        space = InformedSpace(self.tables)
-        vars(space)["interaction"] = interaction
-        if space._pool.mutating_classes or space._pool.has_mutability:
-            raise InputValueError(f"The space {self} can't use the `mutate` or `mutability` of a single table.")
+        space = _ByEnvironment(self.tables, interaction)
+        if first.is_finite and first.size**count <= MAX_FINITE_SET:
+            members = [Informed(*tables) for tables in product(first.strategies, repeat=count)]
+            return FiniteSpace(members, map(math.prod, product(first.chances, repeat=count)))
         return space
 
-    @cached_property
-    def _pool(self) -> GenePool:
-        return GenePool(self.tables, self.interaction)
+    def holds(self, strategy: Strategy) -> bool:
+        return isinstance(strategy, Informed) and all(map(self._inner.holds, strategy.tables))
 
     @cached_property
-    def _first(self) -> Space:
-        return as_space(self.tables).under(self.interaction)
+    def _inner(self) -> Space:
+        return as_space(self.tables)
 
-    @cached_property
-    def _later(self) -> Space:
-        return as_space(self.tables).under(replace(self.interaction, continuation=1))
+    def __repr__(self) -> str:
+        return f"informed({{{self._inner}}})" if self._inner.is_finite else f"informed({self._inner})"
+
+
+class _ByEnvironment(InformedSpace):
+    """Its genes are those of each environment in turn. Only the first has an opening among them."""
+
+    def __init__(self, tables: SpaceValue, interaction: Interaction) -> None:
+        super().__init__(tables)
+        self._count, self._pool = interaction.environments, GenePool(self._inner, interaction)
+        if self._pool.mutating_classes or self._pool.has_mutability:
+            raise InputValueError(f"The space {self} can't use the `mutate` or `mutability` of a single table.")
+        self._first = self._inner.under(interaction)
+        self._later = self._inner.under(replace(interaction, continuation=1))
+        self.in_bulk = self._first.in_bulk and not self._first.names and not any(map(has_states, self.examples()))
+        self.genes_are_chances = self._first.genes_are_chances
 
     @property
-    def _count(self) -> int:
-        return self.interaction.environments
-
-    @property
-    def size(self) -> float:
-        return self._first.size * self._later.size ** (self._count - 1)
+    def levels(self) -> tuple[int, ...]:
+        return self._first.levels + self._later.levels * (self._count - 1)
 
     @property
     def gene_count(self) -> int:
         return self._first.gene_count and self._first.gene_count + self._later.gene_count * (self._count - 1)
-
-    def holds(self, strategy: Strategy) -> bool:
-        return isinstance(strategy, Informed) and all(map(self._first.holds, strategy.tables))
-
-    def listed(self) -> Space:
-        if self.size > MAX_FINITE_SET or self._first.is_mixed:
-            return self
-        if self.gene_count:
-            return FiniteSpace(self.strategies_at(self.every_gene()))
-        weights = map(math.prod, product(self._first.chances, repeat=self._count))
-        return FiniteSpace(
-            [Informed(*tables) for tables in product(self._first.strategies, repeat=self._count)], weights
-        )
-
-    @property
-    def in_bulk(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self._first.in_bulk and not (self._first.names or self._has_states)
-
-    @property
-    def genes_are_chances(self) -> bool:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return self._first.genes_are_chances
 
     @property
     def argument_count(self) -> int:
         return self._count * self._first.argument_count
 
     def examples(self) -> Sequence[Strategy]:
-        parts = (part.under(self.interaction) for _, part in self._first.split())
-        return [Informed(*[table] * self._count) for part in parts for table in part.examples()]
-
-    def may_grow(self, examples: Sequence[Strategy]) -> bool:
-        return self._has_states
-
-    @cached_property
-    def _has_states(self) -> bool:
-        return any(map(has_states, self.examples()))
+        return [Informed(*[table] * self._count) for _, part in self._pool.split() for table in part.space.examples()]
 
     def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
         if self.in_bulk:
             return self._joined([self._first.draw(rng, count, format) for _ in range(self._count)], format)
         tables = (self._pool.decode(self._pool.draw(rng, count)) for _ in range(self._count))
-        return encode_mutants(format, list(map(Informed, *tables)))
+        return format.encode(check_fit(list(map(Informed, *tables)), str(self), format))
 
     def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
         if self.in_bulk:
@@ -139,10 +117,6 @@ class InformedSpace(Space):
             return None
         return np.concatenate([first, *np.array(later)[:, : self._later.gene_count]])  # pyright: ignore[reportCallIssue, reportArgumentType]
 
-    def every_gene(self) -> Floats:
-        rows = product(self._first.every_gene(), *[self._later.every_gene()] * (self._count - 1))
-        return np.array(list(map(np.concatenate, rows)))
-
     def _by_environment(self, genes: Floats) -> list[Floats]:
         first, later = np.split(genes, [self._first.gene_count], axis=1)
         opening = first[:, self._later.gene_count :]
@@ -150,7 +124,3 @@ class InformedSpace(Space):
 
     def _tables_of(self, strategy: Strategy) -> Sequence[Strategy]:
         return strategy.tables if isinstance(strategy, Informed) else [strategy] * self._count
-
-    def __repr__(self) -> str:
-        tables = as_space(self.tables)
-        return f"informed({{{tables}}})" if tables.is_finite else f"informed({tables})"

@@ -10,7 +10,7 @@ from ..notation.single_space import read_single_space, space_text, weighted_part
 from ..strategies.strategy import Strategy
 from .base import Space
 from .resolve import SpaceValue, as_space
-from .space import FiniteSpace, WeightedList, listed_weights
+from .space import FiniteSpace, WeightedList
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -36,7 +36,7 @@ class MixedSpace(WeightedList):
             raise InputValueError("A MixedSpace needs at least one part.")
         if any(isinstance(part, MixedSpace) for part, _ in listed):
             raise InputValueError("A part of a MixedSpace can't be mixed itself. List all the parts in one.")
-        given = [weight for _, weight in listed] if weights is None else listed_weights(weights)
+        given = [weight for _, weight in listed] if weights is None else weights
         self._set_weights(given, len(listed), "parts")
         object.__setattr__(self, "parts", tuple(read_single_space(part) for part, _ in listed))
 
@@ -51,10 +51,6 @@ class MixedSpace(WeightedList):
     def size(self) -> float:
         return sum(space.size for space in self.spaces)
 
-    @property
-    def kinds(self) -> set[type[Strategy]]:
-        return {kind for space in self.spaces for kind in space.kinds}
-
     @cached_property
     def names(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleMethodOverride]
         """The text of each part."""
@@ -62,19 +58,13 @@ class MixedSpace(WeightedList):
 
     def place_of(self, strategy: Strategy) -> int | None:
         """Return the place of the part that holds `strategy`, or None. Of several, the narrowest is taken."""
-        return next((place for place in self._narrowest_first if self.spaces[place].holds(strategy)), None)
+        places = sorted(range(len(self.parts)), key=lambda place: _breadth(self.spaces[place]))
+        return next((place for place in places if self.spaces[place].holds(strategy)), None)
 
     part_of = place_of
 
-    @cached_property
-    def _narrowest_first(self) -> list[int]:
-        return sorted(range(len(self.parts)), key=lambda place: _breadth(self.spaces[place]))
-
     def __str__(self) -> str:
         return " + ".join(self._weighted_names()) if self.weights != (1,) else f"1*{self.names[0]}"
-
-    def __repr__(self) -> str:
-        return f"MixedSpace({str(self)!r})"
 
 
 def _breadth(space: Space) -> tuple[bool, float, int, bool]:

@@ -7,9 +7,9 @@ from ..games.interaction import Interaction
 from ..strategies.checks import own_generator
 from ..strategies.strategy import Strategy, attributes_of, hashable
 from .base import Space, StrategySpace
-from .genes import Fields, GeneSpace
-from .space import NAMED_SPACES
-from .users import RandomSpace, SampledSpace
+from .genes import GeneSpace
+from .space import MAX_FINITE_SET, NAMED_SPACES, FiniteSpace
+from .users import UsersSpace
 
 #: The name of a built-in space, a space, or a class that draws its own mutants.
 SpaceValue = str | StrategySpace | type[Strategy]
@@ -17,7 +17,9 @@ SpaceValue = str | StrategySpace | type[Strategy]
 
 def space_of(value: SpaceValue, interaction: Interaction) -> Space:
     """Return the space that `value` stands for in this way to play. A small pure space is spelt out as its list."""
-    return as_space(value).under(interaction).listed()
+    space = as_space(value).under(interaction)
+    is_small = space.levels and space.size <= MAX_FINITE_SET
+    return FiniteSpace(space.strategies_at(space.every_gene())) if is_small else space
 
 
 def as_space(value: SpaceValue) -> Space:
@@ -25,9 +27,9 @@ def as_space(value: SpaceValue) -> Space:
         return NAMED_SPACES[value]
     if isinstance(value, Space):
         return value
-    if isinstance(value, StrategySpace):
-        return GeneSpace(value) if _has_genes(value, "sample") else SampledSpace(value)
-    return GeneSpace(Fields(value, value.gene_count)) if _has_genes(value, "random") else RandomSpace(value)
+    return (
+        GeneSpace(value) if _has_genes(value, "random" if isinstance(value, type) else "sample") else UsersSpace(value)
+    )
 
 
 def _has_genes(source: Any, method: str) -> bool:

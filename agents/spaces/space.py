@@ -20,8 +20,7 @@ from ..strategies.checks import check_strategy
 from ..strategies.kinds import Counting, MemoryOne, MemoryThree, MemoryTwo, Reactive, ReactiveN, Tabular
 from ..strategies.orders import OUR_ORDER
 from ..strategies.strategy import Strategy, sameness
-from .base import Space as Space
-from .base import StrategySpace as StrategySpace
+from .base import Space
 from .tables import TableLayout
 
 MAX_FINITE_SET = 4096
@@ -33,10 +32,12 @@ class WeightedList(Space):
     kind = Strategy
     weights: tuple[float, ...]
 
-    def _set_weights(self, weights: list[Any], count: int, noun: str) -> None:
-        if len(weights) != count:
-            raise InputValueError(f"There are {count} {noun} but {len(weights)} weights.")
+    def _set_weights(self, weights: Any, count: int, noun: str) -> None:
+        if isinstance(weights, Mapping | str) or not isinstance(weights, Iterable):
+            raise InputTypeError(f"weights must be a list with a number for each entry, not {weights!r}.")
         object.__setattr__(self, "weights", tuple(map(_read_weight, weights)))
+        if len(self.weights) != count:
+            raise InputValueError(f"There are {count} {noun} but {len(self.weights)} weights.")
 
     @property
     def chances(self) -> Floats:
@@ -56,15 +57,14 @@ class WeightedList(Space):
 
     def sample(self, rng: np.random.Generator, count: int) -> Integers:
         """Return `count` places in the list."""
-        return np.searchsorted(self._thresholds, rng.random(count), side="right")
-
-    @cached_property
-    def _thresholds(self) -> Floats:
-        return np.cumsum(self.chances)[:-1]
+        return np.searchsorted(np.cumsum(self.chances)[:-1], rng.random(count), side="right")
 
     def _weighted_names(self) -> list[str]:
         factors = ("" if weight == 1 else f"{format_number(weight)}*" for weight in self.weights)
         return [factor + name for factor, name in zip(factors, self.names, strict=True)]
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self)!r})"
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -85,16 +85,12 @@ class FiniteSpace(WeightedList):
         entries, given = entries_and_weights(strategies)
         if not 1 <= len(entries) <= MAX_FINITE_SET:
             raise InputValueError(f"A finite set holds 1 to {MAX_FINITE_SET:,} strategies, not {len(entries):,}.")
-        self._set_weights(given if weights is None else listed_weights(weights), len(entries), "strategies")
+        self._set_weights(given if weights is None else weights, len(entries), "strategies")
         object.__setattr__(self, "strategies", tuple(parse_strategy(entry, order) for entry in entries))
 
     @property
     def size(self) -> float:
         return len(self.strategies)
-
-    @property
-    def kinds(self) -> set[type[Strategy]]:
-        return set(map(type, self.strategies))
 
     @cached_property
     def names(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleMethodOverride]
@@ -111,20 +107,8 @@ class FiniteSpace(WeightedList):
     def examples(self) -> Sequence[Strategy]:
         return list(map(check_strategy, self.strategies))
 
-    def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        return format.encode([self.strategies[place] for place in self.sample(rng, count)])
-
     def __str__(self) -> str:
         return ", ".join(self._weighted_names())
-
-    def __repr__(self) -> str:
-        return f"FiniteSpace({str(self)!r})"
-
-
-def listed_weights(weights: Any) -> list[Any]:
-    if isinstance(weights, Mapping | str) or not isinstance(weights, Iterable):
-        raise InputTypeError(f"weights must be a list with a number for each entry, not {weights!r}.")
-    return list(weights)
 
 
 def _read_weight(value: Any) -> float:
@@ -135,34 +119,12 @@ def _read_weight(value: Any) -> float:
 
 
 class NamedSpace(Space):
-    """A built-in cube. If it is `pure`, each gene picks one of a few `levels`, all equally likely."""
+    """A built-in cube."""
 
     name: str
-    pure: bool
-
-    @property
-    def levels(self) -> Integers:
-        return np.full(self.gene_count, 2)
-
-    @property
-    def size(self) -> float:
-        return math.prod(self.levels.tolist()) if self.pure else math.inf
-
-    def listed(self) -> Space:
-        return FiniteSpace(self.strategies_at(self.every_gene())) if self.size <= MAX_FINITE_SET else self
-
-    def every_gene(self) -> Floats:
-        """The last gene changes fastest, so pure tables are counted up in binary."""
-        return (np.indices(self.levels.tolist()).reshape(self.gene_count, -1).T + 0.5) / self.levels
 
     def _picked(self, genes: Floats) -> Floats:
-        return np.minimum(np.floor(genes * self.levels), self.levels - 1) if self.pure else genes
-
-    def pure_count(self, with_openings: bool) -> float:
-        return self.under(Interaction(continuation=0.5 if with_openings else 1)).size
-
-    def pure_strategies(self, with_openings: bool) -> Any:
-        return self.under(Interaction(continuation=0.5 if with_openings else 1)).listed()
+        return np.minimum(np.floor(genes * self.levels), np.subtract(self.levels, 1)) if self.levels else genes
 
     def __repr__(self) -> str:
         return self.name
@@ -183,6 +145,10 @@ class Cube(NamedSpace):
     @property
     def gene_count(self) -> int:
         return self.genes + self.game_ends
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        return (2,) * self.gene_count if self.pure else ()
 
     def under(self, interaction: Interaction) -> Space:
         return replace(self, game_ends=interaction.game_ends)
@@ -226,15 +192,14 @@ class AutomatonSpace(NamedSpace):
     name: str
     states: int
     kind = Automaton
-    pure = True
 
     @property
     def gene_count(self) -> int:
         return 3 * self.states
 
     @property
-    def levels(self) -> Integers:
-        return np.repeat([2, self.states, self.states], self.states)
+    def levels(self) -> tuple[int, ...]:
+        return (2,) * self.states + (self.states,) * 2 * self.states
 
     def holds(self, strategy: Strategy) -> bool:
         return (
@@ -245,38 +210,28 @@ class AutomatonSpace(NamedSpace):
         )
 
     def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        moves = rng.integers(2, size=(count, self.states))
-        sequels = rng.integers(self.states, size=(count, 2, self.states))
-        return self._rows(moves, sequels[:, 0], sequels[:, 1], format)
-
-    def decode(self, rows: Floats, format: RowFormat) -> list[Strategy]:
-        transitions = format.transitions(rows)[:, : self.states] % self.states  # a guest's row can have more states
-        return list(map(Automaton, rows[:, : self.states].tolist(), transitions.tolist()))
-
-    def rows_at(self, genes: Floats, format: RowFormat) -> Genotypes:
-        moves, sequels = self._moves_and_sequels(genes)
-        return self._rows(moves, sequels[..., 0], sequels[..., 1], format)
-
-    def strategies_at(self, genes: Floats) -> list[Strategy]:
-        return list(map(Automaton, *(part.tolist() for part in self._moves_and_sequels(genes))))
-
-    def _moves_and_sequels(self, genes: Floats) -> tuple[Integers, Integers]:
-        picked = self._picked(genes).astype(np.int64)
-        return picked[:, : self.states], picked[:, self.states :].reshape(-1, self.states, 2)
-
-    def _rows(self, moves: Integers, after_c: Integers, after_d: Integers, format: RowFormat) -> Genotypes:
-        states, rows = self.states, np.zeros((len(moves), format.width))
+        states, rows = self.states, np.zeros((count, format.width))
+        moves = rng.integers(2, size=(count, states))
+        after_c, after_d = np.split(rng.integers(states, size=(count, 2 * states)), 2, axis=1)
         for start in range(0, format.chances - 1, format.entries):  # the same in each environment
             rows[:, start : start + states] = moves
         rows[:, format.chances - 1] = moves[:, 0]
         packed = after_c * PLACE_VALUES[0::2].sum() + after_d * PLACE_VALUES[1::2].sum()
         rows[:, format.chances : format.chances + states] = packed
         if format.charged:
-            reached, sequels = np.ones(len(moves), np.int64), 1 << after_c | 1 << after_d  # sets of states, as bits
+            reached, sequels = np.ones(count, np.int64), 1 << after_c | 1 << after_d  # sets of states, as bits
             for state in [*range(states)] * (states - 1):
                 reached |= (reached >> state & 1) * sequels[:, state]
             rows[:, format.played] = np.bitwise_count(reached) - 1
         return Genotypes(rows)
+
+    def decode(self, rows: Floats, format: RowFormat) -> list[Strategy]:
+        transitions = format.transitions(rows)[:, : self.states] % self.states  # a guest's row can have more states
+        return list(map(Automaton, rows[:, : self.states].tolist(), transitions.tolist()))
+
+    def strategies_at(self, genes: Floats) -> list[Strategy]:
+        moves, sequels = np.split(self._picked(genes).astype(np.int64), [self.states], axis=1)
+        return list(map(Automaton, moves.tolist(), sequels.reshape(-1, self.states, 2).tolist()))
 
 
 NAMED_SPACES = {

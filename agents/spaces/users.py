@@ -1,7 +1,6 @@
 """Users' classes and spaces that draw their own mutants. All that they return is checked before an engine sees it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +13,7 @@ from ..strategies.automata import StatefulStrategy
 from ..strategies.checks import check_mutant, check_seeded, own_generator
 from ..strategies.kinds import BUILT_IN_KINDS, Tabular
 from ..strategies.strategy import Strategy
-from .base import Space, StrategySpace, encode_mutants
+from .base import Space, check_fit
 from .tables import TableLayout
 
 _EXAMPLES = 16
@@ -23,79 +22,42 @@ _EXAMPLES_OF_ANY_MEMORY = 256
 
 
 class UsersSpace(Space):
-    """By default each mutant is an object, which a subclass draws."""
+    """A class with `random`, or a space with `sample`. Only built-in tables come in blocks."""
 
-    in_bulk = False
+    def __init__(self, source: Any) -> None:
+        kind: Any = source if isinstance(source, type) else getattr(source, "kind", None)
+        if not (isinstance(kind, type) and issubclass(kind, Strategy)):
+            raise InputTypeError(f"{source}.kind must be a Strategy class, such as MemoryOne, not {kind!r}.")
+        self.source: Any = source
+        self.kind = kind
+        self.in_bulk = self._is_tabular = kind in BUILT_IN_KINDS and kind is not source
 
     @property
     def _origin(self) -> str:
         """The user's method that makes the mutants, for messages."""
-        raise NotImplementedError
+        return f"{self}.random" if self.source is self.kind else f"{self}.sample"
 
     def _instances(self, rng: np.random.Generator, count: int) -> list[Any]:
-        raise NotImplementedError
-
-    def examples(self) -> Sequence[Strategy]:
-        def draw(rng: np.random.Generator, count: int = _EXAMPLES) -> list[Strategy]:
-            return [check_mutant(strategy, self._origin) for strategy in self._instances(rng, count)]
-
-        examples = [
-            check_mutant(strategy, self._origin, True) for strategy in self._instances(own_generator(), _EXAMPLES)
-        ]
-        check_seeded(self._origin, draw)
-        if self.may_grow(examples) or has_one_memory(examples):
-            return examples
-        return examples + draw(own_generator(), _EXAMPLES_OF_ANY_MEMORY)
-
-    def may_grow(self, examples: Sequence[Strategy]) -> bool:
-        return any(map(has_states, examples))
-
-    def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        return encode_mutants(format, [check_mutant(mutant, self._origin) for mutant in self._instances(rng, count)])
-
-
-@dataclass(frozen=True, repr=False)
-class RandomSpace(UsersSpace):
-    """A class with `random`."""
-
-    kind: type[Strategy]
-
-    @property
-    def _origin(self) -> str:
-        return f"{self}.random"
-
-    def _instances(self, rng: np.random.Generator, count: int) -> list[Any]:
-        return [self.kind.random(rng) for _ in range(count)]
-
-    def __repr__(self) -> str:
-        return self.kind.__name__
-
-
-class SampledSpace(UsersSpace):
-    """A space with `sample`. If its kind is a built-in table, no object is made for a mutant."""
-
-    def __init__(self, source: StrategySpace) -> None:
-        kind: Any = getattr(source, "kind", None)
-        if not (isinstance(kind, type) and issubclass(kind, Strategy)):
-            raise InputTypeError(f"{source}.kind must be a Strategy class, such as MemoryOne, not {kind!r}.")
-        self.source, self.kind = source, kind
-        self.in_bulk = kind in BUILT_IN_KINDS
-
-    @property
-    def _origin(self) -> str:
-        return f"{self}.sample"
-
-    def _instances(self, rng: np.random.Generator, count: int) -> list[Any]:
+        if self.source is self.kind:
+            return [self.kind.random(rng) for _ in range(count)]
         return self._made_from(self._as_rows(self.source.sample(rng, count), count))
 
     def examples(self) -> Sequence[Strategy]:
-        if self.kind in BUILT_IN_KINDS:
+        def draw(rng: np.random.Generator, count: int = _EXAMPLES, thoroughly: bool = False) -> list[Strategy]:
+            return [check_mutant(strategy, self._origin, thoroughly) for strategy in self._instances(rng, count)]
+
+        examples = draw(own_generator(), thoroughly=True)
+        check_seeded(self._origin, draw)
+        if self._is_tabular:
             check_seeded(f"{self}.sample_openings", lambda rng: np.ravel(self.source.sample_openings(rng, 64)).tolist())
-        return super().examples()
+        if any(map(has_states, examples)) or has_one_memory(examples):
+            return examples
+        return examples + draw(own_generator(), _EXAMPLES_OF_ANY_MEMORY)
 
     def draw(self, rng: np.random.Generator, count: int, format: RowFormat) -> Genotypes:
-        if not self.in_bulk:
-            return super().draw(rng, count, format)
+        if not self._is_tabular:
+            mutants = [check_mutant(mutant, self._origin) for mutant in self._instances(rng, count)]
+            return format.encode(check_fit(mutants, self._origin, format))
         chances = self._chances(self._as_rows(self.source.sample(rng, count), count))
         if format.game_ends:
             origin = f"{self}.sample_openings"
@@ -106,7 +68,7 @@ class SampledSpace(UsersSpace):
         return Genotypes(self._layout.rows(chances, format))
 
     def decode(self, rows: Floats, format: RowFormat) -> list[Strategy]:
-        if self.kind not in BUILT_IN_KINDS:
+        if not self._is_tabular:
             return super().decode(rows, format)
         return self._layout.strategies(self._layout.probabilities_in(rows, format))
 
@@ -138,14 +100,8 @@ class SampledSpace(UsersSpace):
             )
         return _probabilities(self._origin, arguments)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, SampledSpace) and self.source == other.source
-
-    def __hash__(self) -> int:
-        return hash(self.kind)
-
     def __repr__(self) -> str:
-        return str(self.source)
+        return self.kind.__name__ if self.source is self.kind else str(self.source)
 
 
 def _probabilities(origin: str, values: Any) -> Floats:

@@ -87,7 +87,7 @@ class Local(Mutation):
 
     def check(self, pool: GenePool, held: Sequence[Strategy]) -> None:
         self._check_continuous(pool)
-        if pool.spaces[0] != pool.spaces[-1]:
+        if str(pool.spaces[0]) != str(pool.spaces[-1]):
             raise InputValueError("Local mutants need one space for both roles. Leave out second_space or mutants.")
         genes, chances = self._genes_of(pool, held), pool.format.chances
         if not self.needs_python(pool.space):  # rows can hold an opening that is no gene
@@ -158,7 +158,8 @@ class Own(Mutation):
 
 def default_mutants(*spaces: Space) -> str:
     """Return what `mutants` is when it is left out: a class that says how it mutates is taken at its word."""
-    return str(Own() if all(can_mutate(kind) for space in spaces for kind in space.kinds) else Uniform())
+    parts = (part for space in spaces for _, part in space.split())
+    return str(Own() if all(all(map(can_mutate, part.strategies or [part.kind])) for part in parts) else Uniform())
 
 
 def refuse_unused_mutate(pool: GenePool) -> None:
