@@ -3,216 +3,123 @@
 import math
 import re
 import sys
-from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from ...support.calls import call, meant_name, read_call
 from ...support.errors import InputTypeError, InputValueError
 from ...support.grammar import parse
 from ...support.text import brief, format_number, name_key, read_probability, read_whole_number, suggestion
 from .network import Network
-from .network_edges import Columns, Edges, check_edge_count
+from .network_edges import Columns, check_edge_count
 
 #: None for a well-mixed population, the text of a built-in network, or a user's graph.
 NetworkValue = str | Network | None
 
 
-class Family(ABC):
+class Family(NamedTuple):
     """A built-in network, before its size is known. Its text is the value of the parameter `network`."""
 
-    @abstractmethod
-    def misfit(self, size: int) -> str | None:
-        """Return what it needs of the population's size, if `size` won't do."""
-
-    @abstractmethod
-    def edges_per_player(self) -> float: ...
-
-    @abstractmethod
-    def make(self, networkx: Any, size: int) -> Network: ...
+    text: str
+    mean_degree: int
+    #: Takes the module NetworkX, which is slow to import, and the size.
+    make: Callable[[Any, int], Network]
+    #: Says what it needs of the size, if that won't do.
+    misfit: Callable[[int], str | None]
 
     def check(self, size: int) -> None:
         if need := self.misfit(size):
-            raise InputValueError(f"network = {str(self)!r} needs a population_size {need}, not {size:,}.")
-        check_edge_count(round(size * self.edges_per_player()))
+            raise InputValueError(f"network = {self.text!r} needs a population_size {need}, not {size:,}.")
+        check_edge_count(size * self.mean_degree // 2)
 
 
-@dataclass
-class Ring(Family):
-    def misfit(self, size: int) -> str | None:
-        return "of at least 3" if size < 3 else None
-
-    def edges_per_player(self) -> float:
-        return 1
-
-    def make(self, networkx: Any, size: int) -> Network:
-        return Network(networkx.cycle_graph(size))
-
-    def __str__(self) -> str:
-        return "ring"
+def ring() -> Family:
+    return Family("ring", 2, lambda nx, size: Network(nx.cycle_graph(size)), _above(2))
 
 
-@dataclass
-class Lattice(Family):
+def lattice(neighbours: int = 4) -> Family:
     """A square torus."""
+    if neighbours not in (4, 8):
+        raise InputValueError(f"a lattice has 4 or 8 neighbours, not {neighbours}. Its size is population_size.")
 
-    neighbours: int = 4
-
-    def __post_init__(self) -> None:
-        if self.neighbours not in (4, 8):
-            raise InputValueError(
-                f"a lattice has 4 or 8 neighbours, not {self.neighbours}. Its size comes from population_size."
-            )
-        self.neighbours = int(self.neighbours)
-
-    def misfit(self, size: int) -> str | None:
-        side = max(math.isqrt(size), 3)  # on a smaller torus, left and right would be the same neighbour
-        return None if side**2 == size else f"that is a square of at least 9, such as {side**2} or {(side + 1) ** 2}"
-
-    def edges_per_player(self) -> float:
-        return self.neighbours / 2
-
-    def make(self, networkx: Any, size: int) -> Network:
+    def make(nx: Any, size: int) -> Network:
         side = math.isqrt(size)
-        graph = networkx.grid_2d_graph(side, side, periodic=True)
-        if self.neighbours == 8:
+        graph = nx.grid_2d_graph(side, side, periodic=True)
+        if neighbours == 8:
             graph.add_edges_from([((i, j), ((i + 1) % side, (j + turn) % side)) for i, j in graph for turn in (-1, 1)])
         network = Network(graph)
         network.side = side
         return network
 
-    def __str__(self) -> str:
-        return "lattice" if self.neighbours == 4 else "lattice(8)"
+    def misfit(size: int) -> str | None:
+        side = max(math.isqrt(size), 3)  # on a smaller torus, left and right would be the same neighbour
+        return None if side**2 == size else f"that is a square of at least 9, such as {side**2} or {(side + 1) ** 2}"
+
+    return Family("lattice" if neighbours == 4 else "lattice(8)", int(neighbours), make, misfit)
 
 
-@dataclass
-class Groups(Family):
+def groups(members: int) -> Family:
     """Separate groups of consecutive players, in each of which all are neighbours."""
+    n = read_whole_number("the size of a group", members, 2)
 
-    members: int
-
-    def __post_init__(self) -> None:
-        self.members = read_whole_number("the size of a group", self.members, 2)
-
-    def misfit(self, size: int) -> str | None:
-        return f"that is a multiple of {self.members:,}" if size % self.members else None
-
-    def edges_per_player(self) -> float:
-        return (self.members - 1) / 2
-
-    def make(self, networkx: Any, size: int) -> Network:
-        starts = np.arange(0, size, self.members)
-        first, second = (np.add.outer(starts, ends).ravel() for ends in np.triu_indices(self.members, 1))
-        network = Network.from_edges(Edges(range(size), first, second, np.ones(len(first))))
-        network.group_size = self.members
+    def make(nx: Any, size: int) -> Network:
+        network = Network(nx.caveman_graph(size // n, n))
+        network.group_size = n
         return network
 
-    def __str__(self) -> str:
-        return f"groups({self.members})"
+    return Family(f"groups({n})", n - 1, make, lambda size: f"that is a multiple of {n:,}" if size % n else None)
 
 
-@dataclass
-class RandomFamily(Family):
-    _: KW_ONLY
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        self.seed = read_whole_number("the seed", self.seed, 0)
-
-    def _text(self, name: str, *arguments: float) -> str:
-        return f"{name}({', '.join(map(format_number, arguments))}{f', seed={self.seed}' if self.seed else ''})"
-
-
-@dataclass
-class Regular(RandomFamily):
+def regular(neighbours: int, *, seed: int = 0) -> Family:
     """A random graph in which all have the same number of neighbours."""
+    k = read_whole_number("the number of neighbours", neighbours, 1)
 
-    neighbours: int
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.neighbours = read_whole_number("the number of neighbours", self.neighbours, 1)
-
-    def misfit(self, size: int) -> str | None:
-        if size <= self.neighbours:
-            return f"above {self.neighbours:,}"
-        return "that is even, because each edge has two ends" if size * self.neighbours % 2 else None
-
-    def edges_per_player(self) -> float:
-        return self.neighbours / 2
-
-    def make(self, networkx: Any, size: int) -> Network:
+    def draw(nx: Any, size: int, seed: int) -> Any:
         # NetworkX tries again and again until the last edges fit, which in a dense graph they hardly ever do.
-        strangers = size - 1 - self.neighbours
-        graph = networkx.empty_graph(size)
-        graph.add_edges_from(networkx.random_regular_graph(min(self.neighbours, strangers), size, self.seed).edges)
-        return Network(graph if self.neighbours <= strangers else networkx.complement(graph))
+        strangers = size - 1 - k
+        graph = nx.empty_graph(size)
+        graph.add_edges_from(nx.random_regular_graph(min(k, strangers), size, seed).edges)
+        return graph if k <= strangers else nx.complement(graph)
 
-    def __str__(self) -> str:
-        return self._text("regular", self.neighbours)
+    family, even = _random("regular", [k], k, draw, seed), "that is even, because each edge has two ends"
+    return family._replace(misfit=lambda size: family.misfit(size) or (even if size * k % 2 else None))
 
 
-@dataclass
-class SmallWorld(RandomFamily):
+def small_world(neighbours: int, rewiring: float, *, seed: int = 0) -> Family:
     """Watts and Strogatz: a ring with links to the nearest `neighbours`, each moved with the chance `rewiring`."""
-
-    neighbours: int
-    rewiring: float
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.neighbours = read_whole_number("the number of neighbours", self.neighbours, 2)
-        self.rewiring = read_probability("the chance of rewiring", self.rewiring)
-        if self.neighbours % 2:
-            raise InputValueError(f"the number of neighbours must be even, half on each side, not {self.neighbours}.")
-
-    def misfit(self, size: int) -> str | None:
-        return f"above {self.neighbours:,}" if size <= self.neighbours else None
-
-    def edges_per_player(self) -> float:
-        return self.neighbours / 2
-
-    def make(self, networkx: Any, size: int) -> Network:
-        return Network(networkx.watts_strogatz_graph(size, self.neighbours, self.rewiring, self.seed))
-
-    def __str__(self) -> str:
-        return self._text("small-world", self.neighbours, self.rewiring)
+    k = read_whole_number("the number of neighbours", neighbours, 2)
+    p = read_probability("the chance of rewiring", rewiring)
+    if k % 2:
+        raise InputValueError(f"the number of neighbours must be even, half on each side, not {k}.")
+    return _random("small-world", [k, p], k, lambda nx, size, seed: nx.watts_strogatz_graph(size, k, p, seed), seed)
 
 
-@dataclass
-class ScaleFree(RandomFamily):
+def scale_free(links: int, *, seed: int = 0) -> Family:
     """Barabási and Albert: each new node makes `links` edges, and prefers nodes that have many."""
-
-    links: int
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.links = read_whole_number("the number of links", self.links, 1)
-
-    def misfit(self, size: int) -> str | None:
-        return f"above {self.links:,}" if size <= self.links else None
-
-    def edges_per_player(self) -> float:
-        return self.links
-
-    def make(self, networkx: Any, size: int) -> Network:
-        return Network(networkx.barabasi_albert_graph(size, self.links, self.seed))
-
-    def __str__(self) -> str:
-        return self._text("scale-free", self.links)
+    m = read_whole_number("the number of links", links, 1)
+    return _random("scale-free", [m], 2 * m, lambda nx, size, seed: nx.barabasi_albert_graph(size, m, seed), seed)
 
 
-WELL_MIXED = "well-mixed"
-_EXAMPLES = Ring(), Lattice(), Lattice(8), Groups(10), Regular(4), SmallWorld(4, 0.1), ScaleFree(2)
-NETWORKS = (WELL_MIXED, *map(str, _EXAMPLES))
-_FAMILIES = {str(example).partition("(")[0]: type(example) for example in _EXAMPLES}
-_NO_NETWORK = ("", "none", name_key(WELL_MIXED))
+def _random(name: str, arguments: list[float], mean_degree: int, draw: Callable[..., Any], seed: int) -> Family:
+    """Return a family of random graphs, whose size must be above the first argument."""
+    seed = read_whole_number("the seed", seed, 0)
+    text = f"{name}({', '.join(map(format_number, arguments))}{f', seed={seed}' if seed else ''})"
+    return Family(text, mean_degree, lambda *given: Network(draw(*given, seed)), _above(arguments[0]))
+
+
+def _above(most: float) -> Callable[[int], str | None]:
+    return lambda size: None if size > most else f"above {most:,}"
+
+
+NETWORKS = (
+    "well-mixed", "ring", "lattice", "lattice(8)", "groups(10)", "regular(4)", "small-world(4, 0.1)", "scale-free(2)",
+)  # fmt: skip
+_FAMILIES = {make.__name__: make for make in (ring, lattice, groups, regular, small_world, scale_free)}
+_NO_NETWORK = ("", "none", "wellmixed")
 _HERE = Path()
 _WRAP = " For mesa.batch_run, wrap a NetworkX graph as Network(graph), or it sweeps over the nodes."
 
@@ -240,7 +147,7 @@ def read_network(name: str, value: Any, folder: Path = _HERE) -> NetworkValue:
 
 def read_named_network(name: str, text: str) -> str | None:
     """Return the proper text of a built-in network, or None for a well-mixed population. It never opens a file."""
-    return None if name_key(text) in _NO_NETWORK else str(family_of(text, name))
+    return None if name_key(text) in _NO_NETWORK else family_of(text, name).text
 
 
 def family_of(text: str, name: str = "network") -> Family:

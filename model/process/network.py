@@ -44,18 +44,11 @@ class Network(PickledByName):
         _check_graph(graph, ignore_weights)
         edges = Edges.of(graph, None if ignore_weights else weight)
         if len(lone := edges.lone_nodes()):
-            others = f", and so are {len(lone) - 1:,} more" if len(lone) > 1 else ""
             raise InputValueError(
-                f"The network's node {edges.nodes[lone[0]]!r} is isolated{others}. A player with no neighbour has no "
-                "payoff: link or remove each lone node."
+                f"The network's node {edges.nodes[lone[0]]!r} is isolated, and a player with no neighbour has no "
+                f"payoff. Link or remove each such node: there are {len(lone):,}."
             )
         self._link(edges)
-
-    @classmethod
-    def from_edges(cls, edges: Edges) -> Self:
-        network = cls.__new__(cls)
-        network._link(edges)
-        return network
 
     @classmethod
     def read(
@@ -73,11 +66,10 @@ class Network(PickledByName):
         """
         from .network_files import read_edges  # `reciprocity --help` must not wait for pandas and NetworkX
 
-        columns = Columns(source, target, weight, ignore_weights)
+        columns, network = Columns(source, target, weight, ignore_weights), cls.__new__(cls)
         try:
-            columns.check()
             edges = read_edges(Path(path), columns)
-            network = cls.from_edges(edges._replace(weights=1.0 * (edges.weights != 0)) if ignore_weights else edges)
+            network._link(edges._replace(weights=1.0 * (edges.weights != 0)) if ignore_weights else edges)
         except InputValueError as problem:
             raise InputValueError(f"Can't use the network in {path}. {problem}") from None
         network.source = f"{path}{columns}"

@@ -32,12 +32,6 @@ class Columns(NamedTuple):
     def name_ends(self) -> bool:
         return (self.source, self.target) != (None, None)
 
-    def check(self) -> None:
-        if (self.source is None) != (self.target is None):
-            raise InputValueError("Give both source and target, or neither.")
-        if self.ignore_weights not in (True, False):
-            raise InputValueError(f"ignore_weights must be True or False, not {self.ignore_weights!r}.")
-
     def __str__(self) -> str:
         chosen = [
             f"{name}={value!r}" for name, value in self._asdict().items() if value is not self._field_defaults[name]

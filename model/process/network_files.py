@@ -20,6 +20,8 @@ _MAX_BYTES = 500 * 10**6
 
 
 def read_edges(file: Path, columns: Columns) -> Edges:
+    if (columns.source is None) != (columns.target is None) or columns.ignore_weights not in (True, False):
+        raise InputValueError("Give both source and target or neither, and ignore_weights as True or False.")
     data = _unpacked(file)
     endings = [".mtx"] if re.match(b"%+MatrixMarket", data) else [ending.lower() for ending in file.suffixes[-2:]]
     reader = next((_READERS[ending] for ending in endings if ending in _READERS), None)

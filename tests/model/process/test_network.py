@@ -59,7 +59,7 @@ def test_no_network_is_well_mixed(text):
     [
         ({"network": "lattice", "population_size": 50}, "square.*49 or 64, not 50"),
         ({"network": "lattice", "population_size": 4}, "at least 9"),
-        ({"network": "ring", "population_size": 2}, "at least 3"),
+        ({"network": "ring", "population_size": 2}, "above 2"),
         ({"network": "groups(7)"}, "multiple of 7, not 100"),
         ({"network": "groups(1)"}, "at least 2"),
         ({"network": "groups(1000)", "population_size": 10**6}, "limit of 5,000,000"),
