@@ -14,12 +14,8 @@ from ..support.text import read_probability
 from .notation.parsing import parse_strategy
 from .strategies.strategy import Strategy
 
-#: What every player has. Any other attribute gives it a life of its own.
-_COMMON = {"model", "unique_id", "strategy", "phenotypic_noise", "payoff", "cooperation", "role", "cell"}
-TO_CHANGE_PAYOFFS = (
-    "To change what players earn, set the model's cost, game or complexity_cost, or give a RepeatedGame as its game. "
-    "To change who is imitated, write an UpdateRule. Keep a score of your own under another name."
-)
+#: What can be set on every player. Any other attribute gives it a life of its own.
+_COMMON = {"model", "unique_id", "strategy", "phenotypic_noise", "cell"}
 
 
 class Keeper(Protocol):
@@ -29,13 +25,9 @@ class Keeper(Protocol):
 
     def __contains__(self, player: "Player") -> bool: ...
 
-    def traits_of(self, player: "Player") -> tuple[Strategy, float]:
-        """Return its strategy and its noise."""
-        ...
+    def traits_of(self, player: "Player") -> tuple[Strategy, float]: ...
 
-    def outcome_of(self, player: "Player") -> tuple[float, float]:
-        """Return its payoff and its cooperation."""
-        ...
+    def outcome_of(self, player: "Player") -> tuple[float, float]: ...
 
     def role_of(self, player: "Player") -> int | None: ...
 
@@ -54,6 +46,7 @@ class Player(Extensible, mesa.Agent):
     """
 
     # Its own values, here and in `__init__`, hold only while no ReciprocityModel keeps it.
+    #: Its payoff and its cooperation.
     _outcome = math.nan, math.nan
     _mesa_cell: Cell | None = None
 
@@ -87,20 +80,10 @@ class Player(Extensible, mesa.Agent):
         """The mean payoff per round against those whom it plays, with their present strategies."""
         return self._current_outcome()[0]
 
-    @payoff.setter
-    def payoff(self, value: float) -> None:
-        self._refuse_if_kept("payoff")
-        self._outcome = value, self.cooperation
-
     @property
     def cooperation(self) -> float:
         """The share of rounds in which it cooperates with them."""
         return self._current_outcome()[1]
-
-    @cooperation.setter
-    def cooperation(self, value: float) -> None:
-        self._refuse_if_kept("cooperation")
-        self._outcome = self.payoff, value
 
     @property
     def role(self) -> int:
@@ -108,13 +91,6 @@ class Player(Extensible, mesa.Agent):
         keeper = self._keeper()
         role = None if keeper is None else keeper.role_of(self)
         return vars(self).get("role", 0) if role is None else role
-
-    @role.setter
-    def role(self, _: Any) -> None:
-        raise InputValueError(
-            "A player's role can't be set: with a second_game or a second_space, the first half of the players has "
-            "role 0 and the rest role 1. Keep a value of your own under another name."
-        )
 
     @property
     def cell(self) -> Cell | None:
@@ -138,7 +114,7 @@ class Player(Extensible, mesa.Agent):
         """Return a record of the player as it is now, which takes no part in the model."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
-        twin._keep_own_values(self._traits(), self._current_outcome(), self.role)
+        twin._take_values(self, self._current_outcome())
         return twin
 
     def __repr__(self) -> str:
@@ -157,10 +133,7 @@ class Player(Extensible, mesa.Agent):
 
     def _traits(self) -> tuple[Strategy, float]:
         keeper = self._keeper()
-        return self._own_traits() if keeper is None else keeper.traits_of(self)
-
-    def _own_traits(self) -> tuple[Strategy, float]:
-        return self._strategy, self._phenotypic_noise
+        return (self._strategy, self._phenotypic_noise) if keeper is None else keeper.traits_of(self)
 
     def _current_outcome(self) -> tuple[float, float]:
         keeper = self._keeper()
@@ -172,14 +145,9 @@ class Player(Extensible, mesa.Agent):
         else:
             keeper.edit(self, strategy, noise)
 
-    def _keep_own_values(self, traits: tuple[Strategy, float], outcome: tuple[float, float], role: int) -> None:
-        vars(self).update(_strategy=traits[0], _phenotypic_noise=traits[1], _outcome=outcome, role=role)
-
-    def _refuse_if_kept(self, name: str) -> None:
-        if self._keeper() is not None:
-            raise InputValueError(
-                f"A player's {name} can't be set: it follows from the strategies. {TO_CHANGE_PAYOFFS}"
-            )
+    def _take_values(self, player: "Player", outcome: tuple[float, float]) -> None:
+        strategy, noise = player._traits()
+        vars(self).update(_strategy=strategy, _phenotypic_noise=noise, _outcome=outcome, role=player.role)
 
 
 def _read_strategy(value: Any, model: mesa.Model | None) -> Strategy:

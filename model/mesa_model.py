@@ -12,7 +12,7 @@ import pandas as pd
 from mesa.discrete_space import DiscreteSpace
 
 from ..agents.play.matches import all_pairs
-from ..agents.player import TO_CHANGE_PAYOFFS, Player
+from ..agents.player import Player
 from ..support.arrays import Floats
 from ..support.errors import InputTypeError, InputValueError
 from ..support.memory import check_memory_for
@@ -22,14 +22,13 @@ from ..support.text import read_choice, read_whole_number
 from .engines.choice import ENGINE_NAMES
 from .engines.engine import check_length
 from .initial import InitialValue, read_initial
-from .mesa_parts.engine_run import EngineWish
 from .mesa_parts.internals import MendedModel, collector_undo, is_empty_scenario
 from .mesa_parts.keeper import PlayerKeeper
 from .mesa_parts.lineage import Lineage
 from .mesa_parts.snapshot import NOBODY, Snapshot
 from .mesa_parts.state import State
 from .mesa_parts.stored import FORMAT, restored, stored
-from .mesa_parts.subclasses import check_model_class, player_maker
+from .mesa_parts.subclasses import TO_CHANGE_PAYOFFS, check_model_class, player_maker
 from .mesa_parts.takeovers import Takeovers
 from .parameters import SPECS, Parameters, describe
 
@@ -101,7 +100,7 @@ class ReciprocityModel(Extensible, MendedModel):
 
         super().__init__(read_seed(rng))
         state = State(parameters, NOBODY, {}, Takeovers() if record_takeovers else None).seeded(self.rng)
-        wish = EngineWish(engine, follow_players=False, watched=self.generations_per_step == 1)
+        wish = {"name": engine, "follow_players": False, "watched": self.generations_per_step == 1}
         self._keeper, self._seeded_from = PlayerKeeper(state, wish, self.random, {}), self.rng
         self._keeper.is_filled = False
         for strategy in start.players(parameters, self.rng):
@@ -313,7 +312,7 @@ class ReciprocityModel(Extensible, MendedModel):
         if self.rng is not self._seeded_from:  # after reset_rng
             keeper.state, self._seeded_from = keeper.state.seeded(self.rng), self.rng
         if getattr(collector, "agent_reporters", None) or getattr(collector, "agenttype_reporters", None):
-            keeper.follow_each_player()
+            keeper.wish["follow_players"] = True
         self._guard_agent_sets()
         state = keeper.current()
         assert state.run is not None

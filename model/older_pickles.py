@@ -20,6 +20,7 @@ from .mesa_parts.snapshot import Numbering
 
 #: A row held an automaton's four next states as the digits of one number, in this base.
 _BASE = 64
+_OF_ANY_PLAYER = {"_strategy", "_phenotypic_noise", "_outcome", "model", "unique_id", "pos"}
 #: The attributes of a model that today's data replaces.
 _REPLACED = (
     *("_evolution", "_player_register", "_parameters", "_engine_name", "_edits", "_engine", "_pool", "_players"),
@@ -34,7 +35,8 @@ class StandIn:
 
     def __new__(cls, *fields: Any) -> Any:
         stand_in = super().__new__(cls)
-        stand_in.fields = fields
+        if fields:
+            stand_in.fields = fields
         return stand_in
 
     def __getattr__(self, name: str) -> Any:
@@ -75,7 +77,7 @@ class Evolution(StandIn):
 
 class Lineage(lineage.Lineage):
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _last=_fate(state["_fate"]))
+        vars(self).update(state, _last=vars(state["_fate"]))
 
     @cached_property
     def _model(self) -> Any:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -115,9 +117,7 @@ def upgrade(model: Any) -> dict[str, Any]:
     old = {name: vars(model).pop(name) for name in _REPLACED if name in vars(model)}
     data = _from_0_2(old["_evolution"]) if "_evolution" in old else _from_0_1(model, old)
     model._seeded_from = old["_evolution"].rng if "_evolution" in old else model.rng
-    players, traits = tuple(data["seats"]), data.pop("traits")
-    if not data["parameters"].well_mixed:
-        players = tuple(sorted(players, key=data["seats"].get))
+    players, traits = sorted(data["seats"], key=data["seats"].get), data.pop("traits")
     numbering, unknown = Numbering(), np.full(len(players), math.nan)
     columns = {
         "players": players,
@@ -126,7 +126,7 @@ def upgrade(model: Any) -> dict[str, Any]:
         "noise": np.array([traits[player][1] for player in players]),
         "lineages": np.array([traits[player][2] for player in players], np.int64),
     }
-    data["engine"]["follow_players"] = any(type(p) is not Player or _has_own_attributes(p) for p in players)
+    data["engine"]["follow_players"] = any(type(p) is not Player or vars(p).keys() - _OF_ANY_PLAYER for p in players)
     return data | {
         "players": columns | {"payoffs": unknown, "cooperation": unknown},
         "generation": old["generation"],
@@ -147,7 +147,7 @@ def _from_0_1(model: Any, old: dict[str, Any]) -> dict[str, Any]:
         "parameters": old["_parameters"],
         "engine": {"name": old["_engine_name"], "watched": False},
         "seats": dict.fromkeys(players, 0),
-        "traits": {player: (*player._own_traits(), 0) for player in players},
+        "traits": {player: (player._strategy, player._phenotypic_noise, 0) for player in players},
         "seed": tuple(model.rng.integers(2**63, size=4).tolist()),
         "runs": 0,
         "lineages_founded": 0,
@@ -186,11 +186,3 @@ def _takeovers(reigns: StandIn) -> list[Any]:
         sums += list(map(float, before))
         strategies += residents[0].decode(residents[1]) if isinstance(residents, tuple) else residents
     return [generations, sums, strategies, *reigns._now.fields[1:3]]
-
-
-def _fate(fate: StandIn) -> dict[str, Any]:
-    return {name: value for name, value in vars(fate).items() if name != "fields"}
-
-
-def _has_own_attributes(player: Player) -> bool:
-    return bool(vars(player).keys() - {"_strategy", "_phenotypic_noise", "_outcome", "model", "unique_id", "pos"})

@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..engines.choice import choose_engine
-from ..engines.engine import Engine, Roster, Totals, Watch
+from ..engines.engine import Engine, Totals, Watch
 from ..parameters import Parameters
 from .dealing import CensusReader, roster_by_count, roster_by_player
 from .snapshot import Snapshot
@@ -19,17 +19,6 @@ _SECONDS_TO_FIRST_SAVE = 0.001
 _MOST_STRATEGIES_SAVED = 1000
 
 
-class EngineWish(NamedTuple):
-    """The arguments of `choose_engine` that come from the model."""
-
-    name: str
-    follow_players: bool
-    watched: bool
-
-    def choose(self, parameters: Parameters, roster: Roster) -> type[Engine]:
-        return choose_engine(self.name, parameters, roster, follow_players=self.follow_players, watched=self.watched)
-
-
 class EngineRun:
     """The players at any generation from the last checkpoint on. They depend only on the arguments given here.
 
@@ -37,14 +26,14 @@ class EngineRun:
     """
 
     def __init__(
-        self, wish: EngineWish, parameters: Parameters, start: Snapshot, generation: int, seed: Sequence[int]
+        self, wish: dict[str, Any], parameters: Parameters, start: Snapshot, generation: int, seed: Sequence[int]
     ) -> None:
         self.start, self.first_generation, self.seed = start, generation, seed
         self.pool = parameters.gene_pool(start.strategies)
         roster = roster_by_count(start, self.pool)
         if len(roster.counts) > 1:
             parameters.rule.check_supports("mixture")
-        self.kind = wish.choose(parameters, roster)
+        self.kind = choose_engine(parameters=parameters, roster=roster, **wish)
         self._parameters = parameters
         self._roster = roster_by_player(start, self.pool) if self.kind.keeps_players else roster
         self._engine_seed, dealing_seed = np.random.SeedSequence(seed).spawn(2)

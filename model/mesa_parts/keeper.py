@@ -13,9 +13,9 @@ from mesa.discrete_space import Cell, DiscreteSpace
 from ...agents.player import Player
 from ...agents.strategies.strategy import Strategy, sameness
 from ...support.errors import InputValueError
+from ..engines.choice import choose_engine
 from ..engines.engine import UNFOLLOWED, Roster
 from ..parameters import Parameters
-from .engine_run import EngineWish
 from .internals import make_grid
 from .lineage import Fate, Lineage
 from .snapshot import Numbering, Snapshot
@@ -29,8 +29,10 @@ class PlayerKeeper:
     Edits wait beside the state, so that each is cheap. They go into a new one when their effect is read.
     """
 
-    def __init__(self, state: State, wish: EngineWish, random: Random, seats: dict[Player, int]) -> None:
-        self.state, self.wish, self._random = state, wish, random
+    def __init__(self, state: State, wish: dict[str, Any], random: Random, seats: dict[Player, int]) -> None:
+        self.state, self._random = state, random
+        #: The arguments of `choose_engine` that come from the model.
+        self.wish = wish
         #: The players who are in the model now, in the order of joining. A seat is a node, or decides the role.
         self.seats = seats
         #: A heap of the seats that have no player. None if there is room for any number.
@@ -55,8 +57,7 @@ class PlayerKeeper:
         if player in self._edits:
             return self._edits[player][:2]
         state = self.state  # read once, since SolaraViz may step in another thread
-        if (place := state.places.get(player)) is None:
-            return player._own_traits()
+        place = state.places[player]
         return state.players.strategies[state.players.holds.item(place)], state.players.noise.item(place)
 
     def outcome_of(self, player: Player) -> tuple[float, float]:
@@ -91,7 +92,7 @@ class PlayerKeeper:
     def current(self) -> State:
         """Return the state, after letting the players play if anything was changed."""
         state = self.edited()
-        if state.run is None or (self.wish.follow_players and not state.run.kind.keeps_players):
+        if state.run is None:
             self.state = state = state._replace(parameters=self._parameters_for_players()).played(self.wish)
         return state
 
@@ -100,11 +101,14 @@ class PlayerKeeper:
         if self._edits or self._came_or_went:
             self.state = self._with_edits(self.state)
             self._edits, self._came_or_went = {}, False
+        if self.wish["follow_players"] and self.state.run is not None and not self.state.run.kind.keeps_players:
+            self.state = self.state._replace(run=None)
         return self.state
 
     def go_back(self, state: State) -> None:
         """Give the players their earlier values. Those who came or went since then have done so for good."""
-        self.state, self._edits, self._came_or_went = state, {}, state.places.keys() != self.seats.keys()
+        self._edits = {player: (*self.traits_of(player), True) for player in self.seats if player not in state.places}
+        self.state, self._came_or_went = state, state.places.keys() != self.seats.keys()
 
     def edit(self, player: Player, strategy: Strategy, noise: float) -> None:
         held, old_noise = self.traits_of(player)
@@ -114,12 +118,7 @@ class PlayerKeeper:
 
     def admit_attribute(self, name: str) -> None:
         check_player_attribute(name)
-        self.follow_each_player()
-
-    def follow_each_player(self) -> None:
-        """Note that it matters who is who, so that an engine which only counts strategies won't do."""
-        if not self.wish.follow_players:
-            self.wish = self.wish._replace(follow_players=True)
+        self.wish["follow_players"] = True
 
     def add(self, player: Player) -> None:
         """Take in a newcomer. On a network, or with roles, it gets the first empty seat."""
@@ -127,23 +126,22 @@ class PlayerKeeper:
             if type(player) not in self._checked_classes:
                 check_player_class(type(player))
                 self._checked_classes.add(type(player))
-            for name in vars(player):
+            for name in vars(player).keys() - {"role"}:  # one that comes back has kept its role
                 self.admit_attribute(name)
         if self._vacant == []:
             raise InputValueError(
                 f"On a network or with roles, N is fixed at {len(self.seats):,}. "
                 "Remove one player first, and the new one takes its place."
             )
+        self._edits[player] = *player._traits(), True
         self.seats[player], self._came_or_went = 0 if self._vacant is None else heapq.heappop(self._vacant), True
-        if player in self.state.places:  # it has come back
-            self._edits[player] = *player._own_traits(), True
         if vars(self).get("grid") is not None:
             self._cells[self.seats[player]].add_agent(player)
 
     def remove(self, player: Player) -> None:
         """Let a player go, with the values that it last had."""
         outcome = (math.nan, math.nan) if player in self._edits else _outcome(self.state, player)
-        player._keep_own_values(self.traits_of(player), outcome, player.role)
+        player._take_values(player, outcome)
         seat, self._came_or_went = self.seats.pop(player), True
         self._edits.pop(player, None)
         if self._vacant is not None:
@@ -156,8 +154,8 @@ class PlayerKeeper:
         players, noise = state.players, parameters.phenotypic_noise
         if players.strategies:  # refuse now what the next step would
             pool = parameters.gene_pool(players.strategies)
-            size = np.array([parameters.population_size])
-            self.wish.choose(parameters, Roster.of(pool.encode(players.strategies[:1]), size, 0.0))
+            roster = Roster.of(pool.encode(players.strategies[:1]), np.array([parameters.population_size]), 0.0)
+            choose_engine(parameters=parameters, roster=roster, **self.wish)
         if resets_noise and (players.noise != noise).any():
             state = state._replace(players=players._replace(noise=np.full(len(players.noise), noise)), run=None)
         self.state = state if parameters == state.parameters else state._replace(parameters=parameters, run=None)
@@ -176,10 +174,8 @@ class PlayerKeeper:
         if count < len(self.seats):
             state.parameters.rule.check_supports("mixture")
         self.lineages_founded += 1
-        lineage, numbers = (
-            Lineage(self.lineages_founded, strategy, state.generation, count, model),
-            state.players.lineages.copy(),
-        )
+        lineage = Lineage(self.lineages_founded, strategy, state.generation, count, model)
+        numbers = state.players.lineages.copy()
         numbers[[state.places[player] for player in players]] = lineage.number
         fates = {**state.fates, lineage: Fate(**lineage._last)}
         self.state = state._replace(players=state.players._replace(lineages=numbers), fates=fates, run=None)
@@ -187,9 +183,8 @@ class PlayerKeeper:
 
     def unfollow(self, lineage: Lineage) -> None:
         lineage._last, lineage._model = vars(lineage._current_fate()), None
-        self.state = self.state._replace(
-            fates={each: fate for each, fate in self.state.fates.items() if each is not lineage}
-        )
+        fates = {each: fate for each, fate in self.state.fates.items() if each is not lineage}
+        self.state = self.state._replace(fates=fates)
 
     def _parameters_for_players(self) -> Parameters:
         parameters, size = self.state.parameters, len(self.seats)
@@ -213,7 +208,6 @@ class PlayerKeeper:
             players = tuple(sorted(self.seats, key=self.seats.__getitem__))
             places = dict(zip(players, range(len(players)), strict=True))
             old_places = np.array([state.places.get(player, -1) for player in players], np.int64)
-            edits = {player: (*player._own_traits(), True) for player in players if player not in state.places} | edits
         # A newcomer's place is -1, so it starts from the entry that is appended.
         holds, lineages = (np.append(column, 0)[old_places] for column in (before.holds, before.lineages))
         noise, payoffs, cooperation = (

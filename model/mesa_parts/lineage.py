@@ -31,6 +31,10 @@ class Fate:
         return min(self.peak + 1, size) if self.takeover is None else self.peak + 1
 
 
+def _of_fate(name: str, meaning: str) -> Any:
+    return property(lambda lineage: getattr(lineage._current_fate(), name), doc=meaning)
+
+
 class Lineage(PickledByName):
     """The players given to `ReciprocityModel.follow`, and all who have their strategy from them by imitation.
 
@@ -43,36 +47,18 @@ class Lineage(PickledByName):
         founders: how many players it had then.
     """
 
+    count = _of_fate("count", "How many players it has now.")
+    peak = _of_fate("peak", "The most that it has had.")
+    peak_generation = _of_fate("peak_generation", "The generation at which it first had them.")
+    takeover = _of_fate("takeover", "The first generation at whose end it had every player, or None.")
+    extinction = _of_fate("extinction", "The first generation at whose end it had none, or None.")
+
     def __init__(self, number: int, strategy: Strategy, start: int, founders: int, model: Any) -> None:
         self.number, self.strategy, self.start, self.founders = number, strategy, start, founders
         #: None once it is no longer followed.
         self._model = model
         #: The fields of its last `Fate`. While it lives and is followed, the model's state has a newer one.
         self._last = vars(Fate(founders, founders, start))
-
-    @property
-    def count(self) -> int:
-        return self._current_fate().count
-
-    @property
-    def peak(self) -> int:
-        """The most players that it has had."""
-        return self._current_fate().peak
-
-    @property
-    def peak_generation(self) -> int:
-        """The generation at which it first had them."""
-        return self._current_fate().peak_generation
-
-    @property
-    def takeover(self) -> int | None:
-        """The first generation at whose end it had every player, or None."""
-        return self._current_fate().takeover
-
-    @property
-    def extinction(self) -> int | None:
-        """The first generation at whose end it had none, or None."""
-        return self._current_fate().extinction
 
     @property
     def players(self) -> list[Player]:

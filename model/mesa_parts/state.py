@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...support.arrays import Floats
 from ..engines.engine import Watch
 from ..engines.watching import resident_of
 from ..parameters import Parameters
-from .engine_run import EngineRun, EngineWish
+from .engine_run import EngineRun
 from .lineage import Fate, Lineage, fates_after
 from .snapshot import Snapshot
 from .takeovers import Takeovers
@@ -45,17 +45,15 @@ class State(NamedTuple):
         """Return a state whose future depends on `rng` and the players, and on nothing that went before."""
         return self._replace(seed=tuple(rng.integers(2**63, size=4).tolist()), runs=0, run=None)
 
-    def played(self, wish: EngineWish) -> "State":
+    def played(self, wish: dict[str, Any]) -> "State":
         """Return the state in which everyone has played everyone, on a new engine that is ready to go on."""
         run = EngineRun(wish, self.parameters, self.players, self.generation, [*self.seed, self.runs])
         players, cooperation = run.players_at(self.generation, self.players)
         takeovers = self.takeovers
         if takeovers is not None and self.generation == 0:  # edits before the first step are part of the start
             first = resident_of(run.pool, run.engine_at(0).census().roster)
-            strategies = [] if first is None else [first]
-            takeovers = Takeovers.of(
-                [0] * len(strategies), [0.0] * len(strategies), strategies, cooperation, cooperation
-            )
+            columns = ([], [], []) if first is None else ([0], [0.0], [first])
+            takeovers = Takeovers.of(*columns, cooperation, cooperation)
         fates = fates_after(self.fates, self.generation, players.lineages)
         return self._replace(run=run, players=players, cooperation=cooperation, takeovers=takeovers, fates=fates)
 

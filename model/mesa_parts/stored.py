@@ -7,7 +7,7 @@ from importlib.metadata import version
 from random import Random
 from typing import Any
 
-from .engine_run import EngineRun, EngineWish
+from .engine_run import EngineRun
 from .internals import layers_of
 from .keeper import PlayerKeeper
 from .lineage import Fate
@@ -32,10 +32,9 @@ _NUMBERS = (
 def stored(keeper: PlayerKeeper) -> dict[str, Any]:
     state, grid = keeper.edited(), vars(keeper).get("grid")
     run, takeovers = state.run, state.takeovers
-    is_running = run is not None and (run.kind.keeps_players or not keeper.wish.follow_players)
     return {name: getattr(state, name) for name in _NUMBERS} | {
         "parameters": state.parameters,
-        "engine": keeper.wish._asdict(),
+        "engine": dict(keeper.wish),
         "players": _columns(state.players),
         "seats": dict(keeper.seats),
         "lineages_founded": keeper.lineages_founded,
@@ -43,7 +42,7 @@ def stored(keeper: PlayerKeeper) -> dict[str, Any]:
         "takeovers": takeovers and [*takeovers.columns(), takeovers.cooperation_sum, takeovers.cooperation],
         # Not the cells themselves: each leads to its neighbours, so copying them would overflow the stack.
         "grid": None if grid is None else [[cell.properties for cell in grid], layers_of(grid)],
-        "run": _stored_run(run, state.generation) if run is not None and is_running else None,
+        "run": run and _stored_run(run, state.generation),
     }
 
 
@@ -58,7 +57,7 @@ def _columns(players: Snapshot) -> dict[str, Any]:
 
 
 def restored(data: dict[str, Any], random: Random) -> PlayerKeeper:
-    wish, parameters, run = EngineWish(**data["engine"]), data["parameters"], None
+    wish, parameters, run = data["engine"], data["parameters"], None
     players = Snapshot(**data["players"] | {"players": tuple(data["players"]["players"])}).read_only()
     if data["run"] is not None and data["run"]["release"] == _RELEASE:
         run = EngineRun(wish, parameters, Snapshot(**data["run"]["start"]), *data["run"]["from"])

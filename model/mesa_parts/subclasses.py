@@ -5,25 +5,36 @@ from collections.abc import Callable, Iterable
 
 import mesa
 
-from ...agents.player import TO_CHANGE_PAYOFFS, Player
+from ...agents.player import Player
 from ...agents.strategies.strategy import Strategy
 from ...support.errors import InputTypeError, InputValueError
 from ..parameters import SPECS
 
-_OF_ONE_PLAYER = {
-    "cost": "For unequal costs, give the model a second_game.",
-    "benefit": "For unequal benefits, give the model a second_game.",
-    "game": "For unequal games, give the model a second_game.",
-    "mutation_rate": "For unequal rates, give a strategy class a `mutability`.",
-    "error_rate": "For one player's errors, give it a strategy with chances such as 0.99, or a phenotypic_noise.",
+TO_CHANGE_PAYOFFS = (
+    "To change what players earn, set the model's cost, game or complexity_cost, or give a RepeatedGame as its game. "
+    "To change who is imitated, write an UpdateRule."
+)
+_FOR_ONE_PLAYER = dict.fromkeys(("cost", "benefit", "game"), " For unequal players, give the model a second_game.") | {
+    "mutation_rate": " For unequal rates, give a strategy class a `mutability`.",
+    "error_rate": " For one player's errors, give it a strategy with chances such as 0.99, or a phenotypic_noise.",
+}
+#: What can't be set on a player, with the reason and the way out.
+_NOT_THE_PLAYERS = {
+    **{name: f"it is the model's, so set model.{name}.{_FOR_ONE_PLAYER.get(name, '')}" for name in SPECS},
+    **dict.fromkeys(("payoff", "cooperation"), f"it follows from the strategies. {TO_CHANGE_PAYOFFS}"),
+    "role": "with a second_game or a second_space, the first half of the players has role 0, and the rest role 1.",
 }
 
 
 def player_maker(kind: type[Player]) -> Callable[[mesa.Model, Strategy, float], Player]:
     """Return a function that makes one player. An `__init__` that takes a noise gets it, and `Player` does the rest."""
     signature = inspect.signature(kind)
-    third = [argument.name for argument in signature.parameters.values() if not argument.default or _needed(argument)]
-    names = {"phenotypic_noise"} & {*signature.parameters} or {name for name in third[2:3] if "noise" in name}
+    third = [*signature.parameters.values()][2:3]
+    names = {"phenotypic_noise"} & {*signature.parameters} or {
+        argument.name
+        for argument in third
+        if "noise" in argument.name and argument.default in (argument.empty, 0, None)
+    }
     try:
         signature.bind("model", "strategy", **dict.fromkeys(names))
     except TypeError:
@@ -34,24 +45,18 @@ def player_maker(kind: type[Player]) -> Callable[[mesa.Model, Strategy, float], 
     return lambda model, strategy, noise: kind(model, strategy, **dict.fromkeys(names, noise))
 
 
-def _needed(argument: inspect.Parameter) -> bool:
-    return argument.default is argument.empty
-
-
 def check_player_class(kind: type[Player]) -> None:
-    _check_overrides(kind, Player, ("payoff", "cooperation"), TO_CHANGE_PAYOFFS)
     _check_overrides(kind, Player, ("strategy", "phenotypic_noise"), "Assign it in the player's __init__ or step.")
-    _check_overrides(kind, Player, ["role"], "Give the model a second_game or a second_space, or use another name.")
-    for name in SPECS:
-        if hasattr(kind, name):
+    for name in _NOT_THE_PLAYERS:
+        if getattr(kind, name, None) is not getattr(Player, name, None):
             check_player_attribute(name)
 
 
 def check_player_attribute(name: str) -> None:
-    if name in SPECS and name != "phenotypic_noise":
+    if name in _NOT_THE_PLAYERS:
         raise InputValueError(
-            f"A player has no {name} of its own: it is the model's, so set model.{name} or give it to the model. "
-            f"{_OF_ONE_PLAYER.get(name, '')} Keep a value of your own under another name.".replace("  ", " ")
+            f"A player's {name} can't be set or overridden: {_NOT_THE_PLAYERS[name]} "
+            "Keep a value of your own under another name."
         )
 
 

@@ -54,7 +54,7 @@ def test_a_parameter_that_a_player_sets_before_it_joins_is_refused():
             self.cost = 0.1
             super().__init__(model, strategy)
 
-    with pytest.raises(ValueError, match="no cost of its own"):
+    with pytest.raises(ValueError, match="cost can't be set"):
         run(player_class=Thrifty)
     with pytest.raises(TypeError, match="overrides strategy"):
         run(player_class=type("Zealot", (Player,), {"strategy": TFT}))
@@ -116,9 +116,8 @@ def test_a_player_may_stand_in_a_space_of_the_users_own():
 def test_a_player_of_another_model_keeps_what_it_is_given():
     player = Player(mesa.Model(), "tft")
     assert math.isnan(player.payoff)
-    player.strategy, player.payoff, player.cooperation = ALLC, 2, 0.5
-    player.payoff += 1
-    assert (player.strategy, player.payoff, player.cooperation, player.cell) == (ALLC, 3, 0.5, None)
+    player.strategy = ALLC
+    assert (player.strategy, player.phenotypic_noise, player.role, player.cell) == (ALLC, 0, 0, None)
 
 
 def test_a_removed_player_and_a_copy_of_one_keep_their_last_values():
