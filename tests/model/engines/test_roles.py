@@ -104,5 +104,4 @@ def test_a_longer_memory_earns_less_under_introspection(cost, expected):
     """Schmid, Hilbe, Chatterjee and Nowak (2022), table 1: simulated, and given to three digits."""
     given = {"strategy_space": "memory-1", "second_space": "reactive", "cost": cost, "selection_strength": 100}
     means = role_means(Run("compiled", population_size=2, update_rule="introspection", mutation_rate=0, **given), 4e6)
-    print(means.mean(axis=0)[:, 1], means.std(axis=0)[:, 1] / 40**0.5)
     assert_agrees(means[:, :, 1], expected, least_error=0.001)
