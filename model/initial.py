@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -108,13 +108,15 @@ InitialValue = Strategy | str | Sequence[Any] | np.ndarray | Mapping[Any, int] |
 
 def read_initial(value: InitialValue, parameters: Parameters) -> Initial:
     """Return what `value` stands for, after checking that the setting can start from it."""
-    initial = _read(value, parameters)
-    if initial.is_random:
+    initial = Initial() if value is None or (isinstance(value, str) and name_key(value) == "random") else value
+    if not isinstance(initial, Initial):
+        initial = _from_listing(_listing(value, parameters), parameters)
+    elif initial.is_random:
         return initial
     size, given = parameters.population_size, sum(initial.counts)
     if given != size and initial.has_places:
         raise InputValueError(
-            f"initial must be one strategy or population_size = {size} of them, not {given}. "
+            f"initial must be one strategy or population_size = {size} of them, not {given or 'an empty list'}. "
             "To say how many hold each, write 'alld: 90, tft: 10'."
         )
     if given != size:
@@ -125,54 +127,29 @@ def read_initial(value: InitialValue, parameters: Parameters) -> Initial:
     return initial
 
 
-def _read(value: Any, parameters: Parameters) -> Initial:
-    if value is None or isinstance(value, Initial):
-        return value or Initial()
+def _listing(value: Any, parameters: Parameters) -> Listing:
+    """Return each entry with its count, or with None if it stands for one player."""
+    size = parameters.population_size
     if isinstance(value, str):
-        return _read_text(value, parameters)
-    if isinstance(value, Mapping) or _is_series_of_counts(value, parameters):
-        return _counted(list(value.items()), parameters)
+        group = as_group(parse(value, most=max(MAX_TERMS, size)))
+        words = [entry.text for entry in split_at_commas(group).entries]
+        if len(group.rows) == 1 and all(re.fullmatch(r"0|[1-9]\d{0,2}", word) for word in words):
+            _check_numbers([*map(int, words)], parameters)
+        listed = listing(group)
+        return [(listed[0][0], size)] if [count for _, count in listed] == [None] else listed
     if isinstance(value, Strategy) or not np.iterable(value):
-        return _uniform(value, parameters)
+        return [(value, size)]
     if hasattr(value, "columns"):  # a DataFrame
-        return _listed(listing(value), parameters)
-    entries = list(value)
-    if entries and all(isinstance(entry, numbers.Number | np.bool_) for entry in entries):
+        return listing(value)
+    entries, labelled = list(value), cast(Any, value)
+    are_numbers = bool(entries) and all(isinstance(entry, numbers.Number | np.bool_) for entry in entries)
+    is_labelled = hasattr(value, "to_dict") and not all(isinstance(label, int) for label in labelled.to_dict())
+    if isinstance(value, Mapping) or (are_numbers and is_labelled and sum(entries) == size):  # or `value_counts()`
+        return list(labelled.items())
+    if are_numbers:
         _check_numbers(entries, parameters)
-        return _uniform(entries, parameters)
-    return _placed(entries, parameters)
-
-
-def _is_series_of_counts(value: Any, parameters: Parameters) -> bool:
-    """Whether `value` is like the result of pandas' `value_counts`."""
-    if not (hasattr(value, "items") and getattr(value, "dtype", np.dtype(object)).kind in "iu"):
-        return False
-    return value.index.dtype.kind not in "iu" and value.sum() == parameters.population_size
-
-
-def _read_text(text: str, parameters: Parameters) -> Initial:
-    group = as_group(parse(text, most=max(MAX_TERMS, parameters.population_size)))
-    words = [entry.text for entry in split_at_commas(group).entries]
-    if len(words) == 1 and name_key(words[0]) == "random":
-        return Initial()
-    if len(words) > 1 and len(group.rows) == 1 and all(re.fullmatch(r"0|[1-9]\d{0,2}", word) for word in words):
-        _check_numbers([*map(int, words)], parameters)
-    match listing(group):
-        case [(strategy, None)]:
-            return _uniform(strategy, parameters)
-        case listed:
-            return _listed(listed, parameters)
-
-
-def _listed(listed: Listing, parameters: Parameters) -> Initial:
-    uncounted = [entry for entry, count in listed if count is None]
-    if len(uncounted) == len(listed):
-        return _placed(uncounted, parameters)
-    if uncounted:
-        raise InputValueError(
-            f"initial gives no count for {brief(uncounted[0].text)}. Write it as in 'alld: 90, tft: 10'."
-        )
-    return _counted(listed, parameters)
+        return [(entries, size)]
+    return [(entry, None) for entry in entries]
 
 
 def _check_numbers(entries: list[Any], parameters: Parameters) -> None:
@@ -191,29 +168,17 @@ def _check_numbers(entries: list[Any], parameters: Parameters) -> None:
         )
 
 
-def _uniform(entry: Any, parameters: Parameters) -> Initial:
-    return Initial((parameters.read_strategy(entry),), (parameters.population_size,))
-
-
-def _placed(entries: list[Any], parameters: Parameters) -> Initial:
-    if not entries:
-        raise InputValueError("initial is empty. Give a strategy, or leave it out for random draws.")
+def _from_listing(listed: Listing, parameters: Parameters) -> Initial:
     # A million players are a few strategies many times over, so read each once.
-    keys = [entry if isinstance(entry, str | Node) else id(entry) for entry in entries]
-    distinct = dict(zip(keys, entries, strict=True))
-    read = {key: parameters.read_strategy(entry) for key, entry in distinct.items()}
-    runs = [list(run) for _, run in groupby((read[key] for key in keys), key=sameness)]
-    return Initial(tuple(run[0] for run in runs), tuple(map(len, runs)), has_places=True)
-
-
-def _counted(listed: Listing, parameters: Parameters) -> Initial:
+    keys = [entry if isinstance(entry, str | Node) else id(entry) for entry, _ in listed]
+    read = {key: parameters.read_strategy(entry) for key, (entry, _) in dict(zip(keys, listed, strict=True)).items()}
+    if all(count is None for _, count in listed):
+        runs = [list(run) for _, run in groupby(map(read.__getitem__, keys), key=sameness)]
+        return Initial(tuple(run[0] for run in runs), tuple(map(len, runs)), has_places=True)
     counts: Counter[Hashable] = Counter()
-    strategies: dict[Hashable, Strategy] = {}
-    for key, count in listed:
-        strategy = parameters.read_strategy(key)
-        strategies[sameness(strategy)] = strategy
-        counts[sameness(strategy)] += read_whole_number(f"The number of {strategy} players in initial", count, 0)
-    held = +counts
-    if not held:
-        raise InputValueError("The counts in initial add up to 0. Leave it out for random draws.")
+    for key, (_, count) in zip(keys, listed, strict=True):
+        if count is None:
+            raise InputValueError(f"initial gives no count for {read[key]}. Write it as in 'alld: 90, tft: 10'.")
+        counts[sameness(read[key])] += read_whole_number(f"The number of {read[key]} players in initial", count, 0)
+    strategies, held = {sameness(strategy): strategy for strategy in read.values()}, +counts
     return Initial(tuple(strategies[key] for key in held), tuple(held.values()))

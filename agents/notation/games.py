@@ -63,27 +63,23 @@ def _from_text(node: Node) -> AnyGame:
 
 
 def named_game(node: Call) -> AnyGame:
-    ours = {"Game": _from_payoffs, "donation": Game.donation, "StochasticGame": _stochastic, "stochastic": _stochastic}
-    builders = ours | {kind.__name__: kind for kind in users_classes(RepeatedGame).values()}
+    builders = {
+        "Game": _from_payoffs,
+        "donation": Game.donation,
+        "StochasticGame": _stochastic,
+        "stochastic": lambda *games, transitions: _stochastic(games, transitions),
+    } | {kind.__name__: kind for kind in users_classes(RepeatedGame).values()}
     if name := meant_name(node.name, builders):
         return call(builders[name], node, named_game)
     raise InputValueError(
         f"Unknown game {brief(node.name)}.{suggestion(node.name, builders)} Write {_FORMS}, donation(cost, benefit), "
-        "stochastic(games, transitions), or a RepeatedGame of your own (load its file with --plugin)."
+        "stochastic(game, game, transitions=…), or a RepeatedGame of your own (load its file with --plugin)."
     )
 
 
-def _stochastic(*listed: Any, games: Any = None, transitions: Any = None) -> StochasticGame:
-    """The games stand in one list, or one by one. The transitions come last."""
-    if transitions is None and len(listed) > 1 and isinstance(listed[-1], tuple):
-        listed, transitions = listed[:-1], listed[-1]
-    if transitions is None or (games is None) == (not listed):
-        raise InputValueError(
-            "write it as in stochastic(donation(1, 1.8), donation(1, 1.3), transitions=[[1, 0, 0], [1, 1, 1]])."
-        )
-    listed = listed or (games,)
-    each: Any = listed[0] if len(listed) == 1 and isinstance(listed[0], tuple) else listed
-    return StochasticGame([*map(_read, each)], transitions)  # pyright: ignore[reportArgumentType]
+def _stochastic(games: Any, transitions: Any) -> StochasticGame:
+    each: Any = [*map(_read, games)] if isinstance(games, tuple) else games
+    return StochasticGame(each, transitions)
 
 
 def _from_payoffs(*payoffs: Any, **named: Any) -> Game:

@@ -41,15 +41,10 @@ def slip_for(name: str, known: Iterable[str]) -> str:
     typed = name_key(name[:100])
     for option in known:
         key = name_key(option)
-        if re.findall(r"\d+", key) != re.findall(r"\d+", typed):
-            continue
-        edits = difflib.SequenceMatcher(None, typed, key).get_opcodes()
-        slips = sum(max(end - start, last - first) for edit, start, end, first, last in edits if edit != "equal")
-        swapped = slips <= 2 and sorted(typed) == sorted(key)
         if len(key) <= 5:  # an acronym: one more letter, or another, makes another strategy
-            is_slip = slips <= 2 and len(typed) == len(key) and set(typed) == set(key) and typed[0] == key[0]
+            is_slip = (len(typed), set(typed), typed[:1]) == (len(key), set(key), key[:1])
         else:
-            is_slip = slips <= 1 or swapped
-        if is_slip:
+            is_slip = difflib.SequenceMatcher(None, typed, key).ratio() > 0.85
+        if is_slip and re.findall(r"\d+", key) == re.findall(r"\d+", typed):
             return f" Did you mean {option!r}?"
     return ""

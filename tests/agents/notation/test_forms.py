@@ -308,7 +308,7 @@ def test_a_game_whose_order_is_stated_is_never_in_doubt(value):
     [
         "StochasticGame([Game(3, 0, 5, 1), donation(1, 1.5)], transitions=[[1,0,0],[1,1,0.5]])",
         "StochasticGame(transitions=[1 0 0; 1 1 1/2], games=['3,0,5,1', Game.donation(1, 1.5)])",
-        "stochastic((3,0,5,1), donation(benefit=1,5, cost=1), [[1, 0, 0], [1, 1, [0.5, 0.5]]])",
+        "stochastic((3,0,5,1), donation(benefit=1,5, cost=1), transitions=[[1, 0, 0], [1, 1, [0.5, 0.5]]])",
     ],
 )
 def test_stochastic_games(text):
@@ -319,8 +319,8 @@ def test_stochastic_games(text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("stochastic(donation(1, 2), donation(1, 3))", "transitions="),
-        ("stochastic((3,1,0,5), (3,0,5,1), [[1,0,0],[1,1,1]])", "ambiguous"),
+        ("stochastic(donation(1, 2), donation(1, 3))", "transitions"),
+        ("stochastic((3,1,0,5), (3,0,5,1), transitions=[[1,0,0],[1,1,1]])", "ambiguous"),
         ("stocastic()", "Did you mean 'stochastic'"),
     ],
 )
