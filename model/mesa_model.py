@@ -100,7 +100,9 @@ class ReciprocityModel(Extensible, MendedModel):
 
         super().__init__(read_seed(rng))
         state = State(parameters, NOBODY, {}, Takeovers() if record_takeovers else None).seeded(self.rng)
-        wish = {"name": engine, "follow_players": False, "watched": self.generations_per_step == 1}
+        # A subclass's step may single out players in ways that nothing else shows.
+        follow_players = engine == "auto" and type(self).step is not ReciprocityModel.step
+        wish = {"name": engine, "follow_players": follow_players, "watched": self.generations_per_step == 1}
         self._keeper, self._seeded_from = PlayerKeeper(state, wish, self.random, {}), self.rng
         self._keeper.is_filled = False
         for strategy in start.players(parameters, self.rng):

@@ -122,7 +122,7 @@ def test_a_subclass_that_raises_goes_on(when, steps):
     with pytest.raises(AssertionError):
         model.run_for(5) if hasattr(model, "run_for") else model.step()
     model.fault = None
-    assert everything(stepped(model)) == everything(run(steps, **LIVELY))
+    assert everything(stepped(model)) == everything(run(steps, kind=Faulty, **LIVELY))
 
 
 @on_both_engines

@@ -337,6 +337,11 @@ class Reporting(ReciprocityModel):
         return {"strategy": "strategy"}
 
 
+class Stepping(ReciprocityModel):
+    def step(self):
+        super().step()
+
+
 def give_a_collector(model):
     model.datacollector = mesa.DataCollector(agent_reporters={"strategy": "strategy"})
 
@@ -347,10 +352,11 @@ def give_a_collector(model):
     [
         ({"player_class": Saver}, id),
         ({"kind": Reporting}, id),
+        ({"kind": Stepping}, id),
         ({}, give_a_collector),
         ({}, lambda model: setattr(model.agents[3], "wealth", 0)),
     ],
-    ids=["player_class", "agent_reporters", "own collector", "attribute"],
+    ids=["player_class", "agent_reporters", "own step", "own collector", "attribute"],
 )
 def test_players_with_lives_of_their_own_have_true_histories(rule, given, prepare):
     """Everyone draws anew again and again, so half of them change. Dealing from counts would move about a twentieth."""
