@@ -5,7 +5,8 @@ from urllib.parse import parse_qsl, urlencode
 from ..model.process.network import Network
 from ..support.errors import InputError
 from ..support.text import name_key, suggestion
-from .experiment.presets import PRESETS, Preset, own_preset
+from .experiment.lab import Lab
+from .experiment.presets import BY_NAME, PRESETS, Preset, own_preset
 from .experiment.settings import LABELS, Settings
 from .problems import explain
 
@@ -31,7 +32,7 @@ def read_address(query: str, first: Preset, seed: int) -> tuple[Preset, Settings
         presets = {name_key(preset.name): preset for preset in PRESETS}
         preset = presets.get(name_key(name), _DEFAULTS)
         if preset is _DEFAULTS:
-            problems.append(f"There is no preset {name!r}.{suggestion(name, (preset.name for preset in PRESETS))}")
+            problems.append(f"There is no preset {name!r}.{suggestion(name, BY_NAME)}")
     settings, refusals = _type_all(Settings.of(preset, seed, Settings.of(first, seed).own_network), texts)
     return preset, settings, problems + refusals
 
@@ -50,16 +51,21 @@ def _known_parts(query: str) -> tuple[dict[str, str], list[str]]:
 
 def _type_all(settings: Settings, texts: dict[str, str]) -> tuple[Settings, list[str]]:
     """Type each text into its control. One may need another first, as a large N needs a finite set, so try again."""
-    start = {name: text for name, text in texts.items() if name == "initial"}  # last, since a new space clears it
-    waiting = {name: text for name, text in texts.items() if name not in start}
-    refusals: dict[str, str] = {}
-    for group in (*[waiting] * len(waiting), start):
-        for name, text in list(group.items()):
+    waiting, refusals = [name for name in texts if name != "initial"], {}
+    for name in [*waiting * len(waiting), *({"initial"} & texts.keys())]:  # the start last, as a new space clears it
+        if refusals.get(name) != "":
             try:
-                settings = settings.typed(name, text)
+                settings, refusals[name] = settings.typed(name, texts[name]), ""
             except InputError as problem:
                 refusals[name] = explain(problem, LABELS[name])
-            else:
-                del group[name]
-                refusals.pop(name, None)
-    return settings, list(refusals.values())
+    return settings, [message for message in refusals.values() if message]
+
+
+def open_lab(query: str, first: Preset, seed: int) -> tuple[Lab, dict[str, str]]:
+    """Return the lab that `query` stands for, and under "run" a message about what was left out."""
+    preset, settings, problems = read_address(query, first, seed)
+    try:
+        lab = Lab(preset, seed, settings)
+    except InputError as problem:  # settings that pass one by one, but make no population together
+        lab, problems = Lab(first, seed), [*problems, explain(problem)]
+    return lab, {"run": " ".join(["Not all of the address could be used.", *problems])} if problems else {}

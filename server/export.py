@@ -14,7 +14,7 @@ _DECIMALS = 9
 
 def history_csv(lab: Lab) -> str:
     """Return a line for each stretch of the run, with the parameters that held during it."""
-    rows, texts = list(lab.observer.history.rows), lab.settings.as_text()  # the run may go on meanwhile
+    rows, texts = lab.observer.history.rows, lab.settings.as_text()
     measured = pd.DataFrame([row._asdict() | row.breakdown for row in rows])
     measured = measured.drop(columns=["parameters", "breakdown"]).round(_DECIMALS)
     table = measured.join(pd.DataFrame([row.parameters.as_plain() for row in rows]))
@@ -24,7 +24,7 @@ def history_csv(lab: Lab) -> str:
 def curves_csv(lab: Lab) -> str:
     """Return a line for each dot of each setting."""
     lines = []
-    for curve in list(lab.curves.values()):
+    for curve in lab.curves.values():
         for rate, dot in sorted(curve.dots.items()):
             estimate = curve.long_runs.get(rate, LongRun())
             long_run = {f"long_run_{name}": value for name, value in estimate._asdict().items()}

@@ -1,11 +1,12 @@
-"""All that the page shows at one moment. It is made whole by the lab's thread, so the page never reads a model."""
+"""All that the page shows at one moment. The lab's thread makes it, so the page never reads a model."""
 
-from typing import NamedTuple
+import json
+from dataclasses import asdict
 
 from markupsafe import Markup
 
 from .address import write_address
-from .controls import Control, controls
+from .controls import controls, strategy_menu
 from .drawing.automaton import automaton_picture
 from .drawing.charts import cooperation_chart, diversity_chart
 from .drawing.curve import curve_chart
@@ -14,32 +15,12 @@ from .drawing.players import invasion_reports, players_picture
 from .drawing.strategies import strategies_picture
 from .experiment.guide import story
 from .experiment.lab import Lab
+from .experiment.presets import PRESETS
 from .experiment.wording import compact, rate
 from .export import python_call
 
 
-class Frame(NamedTuple):
-    #: The name of the preset whose settings are in use, if any.
-    preset: str
-    story: str
-    controls: dict[str, Control]
-    readings: Markup
-    strategies: Markup
-    automaton: Markup
-    players: Markup
-    cooperation: Markup
-    curve: Markup
-    diversity: Markup
-    invasions: Markup
-    has_begun: bool
-    has_dots: bool
-    has_network: bool
-    python_call: str
-    address: str
-
-
-def draw(lab: Lab, generations_per_second: float = 0, last: Frame | None = None) -> Frame:
-    """Give `last` if nothing but playing has happened since. What changes slowly, or not at all, is taken from it."""
+def pictures(lab: Lab, generations_per_second: float = 0) -> dict[str, str]:
     observer = lab.observer
     since = f" since {compact(observer.changed_at)}" if observer.changed_at else " cooperation"
     readings = (
@@ -48,29 +29,33 @@ def draw(lab: Lab, generations_per_second: float = 0, last: Frame | None = None)
         _reading("mean", f"Mean{since}", rate(observer.running_mean)),
         _reading("pace", "Generations a second", compact(generations_per_second, 2) if generations_per_second else "–"),
     )
-    moving = {
+    return {
         "readings": tag("dl", *readings, class_="readings"),
         "strategies": strategies_picture(observer),
+        "automaton": automaton_picture(observer.picked_automaton),
         "players": players_picture(observer),
-        "cooperation": cooperation_chart(observer, lab.speed),
-        "diversity": diversity_chart(observer, lab.speed),
         "invasions": invasion_reports(lab.invasions, observer.size),
+        "cooperation": cooperation_chart(observer, lab.speed),
+        "curve": curve_chart(lab.curve, observer),
+        "diversity": diversity_chart(observer, lab.speed),
     }
-    if last:
-        return last._replace(**moving)
-    return Frame(
-        preset="" if lab.changed else lab.preset.name,
-        story=story(lab),
-        controls=controls(lab.settings),
-        automaton=automaton_picture(observer.picked_automaton),
-        curve=curve_chart(lab.curve, observer),
-        has_begun=observer.generation > 0,
-        has_dots=bool(lab.curve.dots or lab.curve.long_runs),
-        has_network=observer.parameters.graph is not None,
-        python_call=python_call(lab),
-        address=write_address(lab.preset, lab.settings),
-        **moving,
-    )
+
+
+def setting_json(lab: Lab) -> str:
+    """Return the rest of the page as one text, because Solara would walk through its lists at every frame."""
+    setting = {
+        "presets": [{"name": preset.name, "inMenu": preset.in_menu} for preset in PRESETS],
+        "preset": "" if lab.changed else lab.preset.name,
+        "story": story(lab),
+        "controls": {name: asdict(control) for name, control in controls(lab.settings).items()},
+        "invaders": strategy_menu(),
+        "hasBegun": lab.observer.generation > 0,
+        "hasDots": bool(lab.curve.dots or lab.curve.long_runs),
+        "hasNetwork": not lab.settings.parameters.well_mixed,
+        "pythonCall": python_call(lab),
+        "address": write_address(lab.preset, lab.settings),
+    }
+    return json.dumps(setting)
 
 
 def _reading(name: str, label: str, value: str) -> Markup:

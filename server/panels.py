@@ -15,7 +15,7 @@ from .drawing.charts import cooperation_chart, diversity_chart
 from .drawing.players import players_picture
 from .drawing.strategies import strategies_picture
 from .experiment.observer import Observer
-from .widgets import Picture
+from .widgets import PanelView, use_parts
 
 _STYLE = Path(__file__).with_name("panels.css").read_text(encoding="utf-8")
 
@@ -54,7 +54,7 @@ def _show(model: ReciprocityModel, draw: Callable[[Observer], str], has_players:
         observer.pick(mark)
         render_again(object())
 
-    with solara.Div(classes=["reciprocity-alone"]):
-        solara.Style(_STYLE)
-        Picture(markup=draw(observer), event_pick=pick, has_players=has_players)
-        Picture(markup=automaton_picture(observer.picked_automaton), event_pick=pick)
+    use_parts()
+    solara.Style(_STYLE)
+    automaton = automaton_picture(observer.picked_automaton)
+    PanelView(picture=draw(observer), automaton=automaton, has_players=has_players, event_pick=pick)

@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -29,6 +30,7 @@ class _Box(NamedTuple):
         return abs(gap.real) < reach.real and abs(gap.imag) < reach.imag
 
 
+@lru_cache(maxsize=8)
 def automaton_picture(strategy: StatefulStrategy | None) -> Markup:
     """Return its diagram, or its table if the diagram has no room for every label."""
     if strategy is None:

@@ -27,7 +27,7 @@ class LongRun(NamedTuple):
 
 
 class Curve:
-    """It holds for `parameters`, whatever their mutation rate. Its dicts are replaced whole, as threads share them."""
+    """It holds for `parameters`, whatever their mutation rate."""
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -35,6 +35,7 @@ class Curve:
 
     def clear(self) -> None:
         self.dots: dict[float, Dot] = {}
+        #: The estimator's thread replaces it whole.
         self.long_runs: dict[float, LongRun] = {}
         self._this_run: dict[float, Dot] = {}
 
@@ -44,14 +45,14 @@ class Curve:
         dot = self._this_run[rate] = Dot(total, old.cooperation + (cooperation - old.cooperation) * generations / total)
         # Runs are not added up, because one that is reset repeats the same generations.
         if not self.is_settled(rate) or total >= self.dots[rate].generations:
-            self.dots = self.dots | {rate: dot}
+            self.dots[rate] = dot
 
     def start_run(self) -> None:
         self._this_run = {}
 
     def forget_unsettled(self, rate: float) -> None:
         if not self.is_settled(rate):
-            self.dots = {other: dot for other, dot in self.dots.items() if other != rate}
+            self.dots.pop(rate, None)
 
     def next_to_estimate(self) -> float | None:
         """Return the newest dot's rate that lacks an estimate, or else one between the dots, unless that is futile."""

@@ -12,9 +12,9 @@ from .invasion import Invasion, invade
 from .observer import Observer
 from .presets import Preset, own_preset
 from .settings import MAX_SPEED, Settings, differences
-from .step_size import StepSize
 
-_FRAME_WORK = 0.015  # seconds after which a frame starts no further step
+#: The seconds that a step should take, and those after which a frame starts no further step.
+_STEP_WORK, _FRAME_WORK = 0.02, 0.015
 _MOST_INVASIONS = 50
 
 
@@ -87,9 +87,11 @@ class Lab:
         end, parameters = min(first + most, self._row_end), self.settings.parameters
         while True:
             before = time.perf_counter()
-            generations = model.generations_per_step = min(end - model.generation, self._step_size.generations)
+            generations = model.generations_per_step = min(end - model.generation, self._step_size)
             model.step()
-            self._step_size.learn(generations, time.perf_counter() - before, self._overhead)
+            # A generation takes from nanoseconds to seconds, so steps start with one, and grow as their times allow.
+            room = (_STEP_WORK + 2 * self._overhead) / max(time.perf_counter() - before, 1e-9)
+            self._step_size = max(int(min(generations * room, 4 * self._step_size, MAX_SPEED)), 1)
             if "mutation_rate" not in parameters.rule.ignores:
                 self.curve.add(parameters.mutation_rate, generations, model.step_cooperation)
             if model.generation == end or time.perf_counter() - start > _FRAME_WORK:
@@ -112,13 +114,13 @@ class Lab:
         self._adopt(settings)
         for curve in self.curves.values():
             curve.start_run()
-        self.observer, self._step_size = Observer(self.model), StepSize()
+        self.observer, self._step_size = Observer(self.model), 1
         self._row_end, self._overhead = 0, 0.0
         self.invasions: list[Invasion] = []
 
     def _disturbed(self) -> None:
         """Show the payoffs after a change, start a new row, and learn anew how long a generation takes."""
-        self._row_end, self._step_size = 0, StepSize()
+        self._row_end, self._step_size = 0, 1
         self._observe()
 
     def _observe(self) -> None:

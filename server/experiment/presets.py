@@ -94,6 +94,7 @@ PRESETS = (
         in_menu=True,
     ),
 )
+BY_NAME = {preset.name: preset for preset in PRESETS}
 
 
 def own_preset(parameters: Mapping[str, Any]) -> Preset:

@@ -1,57 +1,34 @@
-"""The few parts that run in the browser. Each is a Vue template; `event_x` is how it calls Python."""
+"""The parts that run in the browser, as Vue templates. `event_x` is how one calls Python."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
+import ipyvue
 import solara
 
 
-@solara.component_vue("picture.vue")
-def Picture(markup: str, event_pick: Callable[[str], None] | None = None, has_players: bool = False) -> None:
-    """Show markup from `drawing`, which has escaped all text. Report the `data-pick` of a click or a key."""
+def use_parts() -> None:
+    """Give this tab the templates that the two below are made of."""
+
+    def register() -> None:
+        for name in ("heading", "field", "invaders", "picture"):
+            ipyvue.register_component_from_file(f"lab-{name}", f"{name}.vue", __file__)
+
+    solara.use_memo(register, [])
 
 
-@solara.component_vue("heading.vue")
-def Heading(presets_json: str, current: str, event_load: Callable[[str], None]) -> None:
-    """The title, the presets, and what the game and its words mean."""
-
-
-@solara.component_vue("field.vue")
-def Field(control_json: str, event_enter: Callable[[list[Any]], None]) -> None:
-    """Show a `Control`. What is typed, slid to or chosen is reported with its number; Escape is None."""
-
-
-@solara.component_vue("invaders.vue")
-def Invaders(
-    choices: Sequence[str],
-    reports: str,
-    error: str,
-    has_network: bool,
-    event_drop: Callable[[list[Any]], None],
+@solara.component_vue("lab.vue")
+def LabView(
+    status: dict[str, Any],
+    pictures: dict[str, str],
+    setting_json: str,
+    file: dict[str, Any],
+    event_request: Callable[[list[Any]], None],
+    event_drawn: Callable[[int], None],
 ) -> None:
-    """Ask for a strategy and a number of players. On a network, report also the player who was clicked."""
+    """The whole page. It sends requests to a `Runner`, and reports the number of each frame that it has drawn."""
 
 
-@solara.component_vue("copy.vue")
-def CopyButton(label: str, code: str, answered: int, event_ask: Callable[[int], None]) -> None:
-    """Ask for the newest `code`, show it, and keep the clipboard equal to it while it is shown."""
-
-
-@solara.component_vue("download.vue")
-def DownloadButton(label: str, file: dict[str, Any], event_ask: Callable[[None], None]) -> None:
-    """Save `file` whenever its number changes. Solara's `FileDownload` can lose a click while frames arrive."""
-
-
-@solara.component_vue("receipt.vue")
-def Receipt(number: int, running: bool, notice: str, failure: str, event_drawn: Callable[[int], None]) -> None:
-    """Report each frame's `number` back once the browser has dealt with it, and say why if the next one is late."""
-
-
-@solara.component_vue("address.vue")
-def Address(query: str) -> None:
-    """Keep `query` in the browser's address, without adding to its history."""
-
-
-@solara.component_vue("more.vue")
-def More(expanded: bool, in_use: str, event_toggle: Callable[[bool], None]) -> None:
-    """The button that shows the rarer controls. `in_use` names those that are set, which must not go unnoticed."""
+@solara.component_vue("panel.vue")
+def PanelView(picture: str, automaton: str, has_players: bool, event_pick: Callable[[str], None]) -> None:
+    """One picture on its own. It reports the `data-pick` of the mark that a click or a key selects."""

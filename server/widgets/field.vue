@@ -4,8 +4,8 @@
     <span class="entry">
       <input
         :id="'field-' + control.name" v-model="draft" type="text" autocomplete="off" spellcheck="false"
-        :title="control.help" :placeholder="control.placeholder" :disabled="control.disabled"
-        :aria-invalid="String(Boolean(control.error))" @input="type" @keydown.enter="commit" @blur="finish"
+        :title="control.help" :placeholder="placeholder" :disabled="control.disabled"
+        :aria-invalid="String(Boolean(error))" @input="type" @keydown.enter="commit" @blur="finish"
       />
       <select v-if="control.choices.length" :aria-label="control.label + ' menu'" :value="menuItem" @change="choose">
         <option value="" hidden></option>
@@ -18,9 +18,9 @@
       @input="slide" @change="gesture || finish()" @keydown="gesture = 'key'" @keyup="finish" @blur="finish"
       @pointerdown="gesture = 'pointer'" @pointerup="finish" @pointercancel="scroll"
     />
-    <p v-if="control.error" class="error-text" role="alert">
-      {{ control.error }}
-      <button type="button" @pointerdown.prevent @click="restore">Keep {{ control.text || control.placeholder }}</button>
+    <p v-if="error" class="error-text" role="alert">
+      {{ error }}
+      <button type="button" @pointerdown.prevent @click="restore">Keep {{ control.text || placeholder }}</button>
     </p>
     <p v-else-if="control.warning" class="warning-text">{{ control.warning }}</p>
   </div>
@@ -30,14 +30,14 @@
 const toNumber = (text) => (text === "inf" ? Number.MAX_VALUE : Number(text));
 
 module.exports = {
+  props: ["control", "error", "answered", "ask"],
   data: () => ({ draft: "", held: null, chosen: "", editing: false, gesture: null, sent: 0 }),
   created() {
     this.draft = this.control.text;
-    this.sent = this.control.answered;
   },
   computed: {
-    control() {
-      return JSON.parse(this.control_json);
+    placeholder() {
+      return this.control.disabled ? "unused" : this.control.choices[0];
     },
     // The stop that the thumb was put at, or else the one nearest to the value.
     position() {
@@ -47,23 +47,22 @@ module.exports = {
     },
     // Arrow keys go on from here, also if the last choice came back in another spelling.
     menuItem() {
-      const shown = this.draft || this.control.placeholder;
+      const shown = this.draft || this.placeholder;
       return this.control.choices.includes(shown) ? shown : this.chosen;
     },
   },
-  watch: {
-    control(now, before) {
-      if (now.answered === before.answered) this.chosen = "";
-      // An answer to an earlier entry must not undo a later one.
-      if (this.editing || now.answered !== this.sent) return;
-      this.held = null;
-      if (!now.error || now.disabled) this.draft = now.text;
-    },
-  },
+  watch: { "control.text": "show", answered: "show", error: "show" },
   methods: {
+    // Show the value in use, unless an entry is being made, is on its way, or was refused.
+    show() {
+      if (this.editing || this.answered < this.sent) return;
+      if (this.answered > this.sent || this.error) this.chosen = "";
+      this.held = null;
+      if (!this.error) this.draft = this.control.text;
+    },
     commit() {
       this.editing = false;
-      this.enter([this.draft, ++this.sent]);
+      this.sent = this.ask("change", this.control.name, this.draft);
     },
     finish() {
       this.gesture = null;
@@ -71,7 +70,7 @@ module.exports = {
     },
     restore() {
       [this.editing, this.held, this.chosen, this.draft] = [false, null, "", this.control.text];
-      this.enter([null, ++this.sent]);
+      this.sent = this.ask("change", this.control.name, null);
     },
     // A finger that lands on the slider moves its thumb. If it goes on to scroll the page, that must not count.
     scroll() {

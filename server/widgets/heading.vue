@@ -21,10 +21,10 @@
       </dl>
     </div>
     <nav class="presets" aria-label="Presets">
-      <button v-for="name in names(false)" :key="name" :class="['chip', { current: name === current }]" @click="load(name)">
+      <button v-for="name in names(false)" :key="name" :class="['chip', { current: name === current }]" @click="$emit('load', name)">
         {{ name }}
       </button>
-      <select :class="['chip', { current: inMenu }]" aria-label="Other games" :value="inMenu ? current : ''" @change="load($event.target.value)">
+      <select :class="['chip', { current: inMenu }]" aria-label="Other games" :value="inMenu ? current : ''" @change="$emit('load', $event.target.value)">
         <option value="" hidden>Other games</option>
         <option v-for="name in names(true)" :key="name">{{ name }}</option>
       </select>
@@ -34,6 +34,7 @@
 
 <script>
 module.exports = {
+  props: ["presets", "current"],
   data: () => ({ explains: false }),
   computed: {
     inMenu() {
@@ -42,7 +43,7 @@ module.exports = {
   },
   methods: {
     names(inMenu) {
-      return JSON.parse(this.presets_json).filter((preset) => preset.inMenu === inMenu).map((preset) => preset.name);
+      return this.presets.filter((preset) => preset.inMenu === inMenu).map((preset) => preset.name);
     },
   },
 };

@@ -1,5 +1,5 @@
 <template>
-  <form class="invaders" @submit.prevent="drop([strategy, count, null])">
+  <form class="invaders" @submit.prevent="ask('drop', strategy, count, null)">
     <label for="invader-count">Invade with</label>
     <span class="entry count">
       <input id="invader-count" v-model="count" type="text" aria-label="Number of invaders" autocomplete="off" />
@@ -14,8 +14,8 @@
         <option v-for="choice in choices" :key="choice" :value="choice">{{ choice }}</option>
       </select>
     </span>
-    <button type="submit" class="plain">Drop</button>
-    <label v-if="has_network" class="hint whole-line">
+    <button type="submit">Drop</button>
+    <label v-if="hasNetwork" class="hint whole-line">
       <input v-model="placing" type="checkbox" /> Place the invaders where I click
     </label>
     <div class="outcomes hint whole-line">
@@ -28,16 +28,11 @@
 
 <script>
 module.exports = {
+  props: ["choices", "reports", "error", "hasNetwork", "ask"],
   data: () => ({ strategy: "GTFT(0.1)", count: "10", placing: false }),
-  mounted() {
-    window.addEventListener("reciprocity-point", this.dropAt);
-  },
-  destroyed() {
-    window.removeEventListener("reciprocity-point", this.dropAt);
-  },
   methods: {
-    dropAt(event) {
-      if (this.has_network && this.placing) this.drop([this.strategy, this.count, event.detail]);
+    dropAt(player) {
+      if (this.hasNetwork && this.placing) this.ask("drop", this.strategy, this.count, player);
     },
   },
 };

@@ -1,8 +1,8 @@
 <template>
   <!-- Marks take no click event: while playing, they are replaced between press and release. -->
   <div
-    class="reciprocity picture" v-html="markup" v-bind="has_players ? FOCUSABLE : {}"
-    @pointerdown="press" @pointerup="release" @keydown="key" @click="$event.target.matches('button') && pick('close')"
+    class="reciprocity picture" v-html="markup" v-bind="hasPlayers ? FOCUSABLE : {}"
+    @pointerdown="press" @pointerup="release" @keydown="key" @click="$event.target.matches('button') && $emit('pick', 'close')"
   ></div>
 </template>
 
@@ -10,6 +10,7 @@
 const MOST_DRIFT = 12; // pixels
 
 module.exports = {
+  props: { markup: String, hasPlayers: Boolean },
   data: () => ({
     FOCUSABLE: { tabindex: 0, role: "group", "aria-label": "Select a player with the arrow keys" },
   }),
@@ -40,7 +41,7 @@ module.exports = {
     },
     select(mark) {
       this.selected = mark;
-      this.pick(mark);
+      this.$emit("pick", mark);
     },
     press(event) {
       const mark = event.button === 0 && this.markAt(event);
@@ -53,18 +54,17 @@ module.exports = {
       this.pressed = null;
       if (!mark || Math.hypot(event.clientX - x, event.clientY - y) > MOST_DRIFT) return;
       this.select(mark);
-      if (this.has_players) this.point();
+      if (this.hasPlayers) this.point();
     },
     point() {
-      const player = Number(this.selected.split(" ")[1]);
-      this.$el.dispatchEvent(new CustomEvent("reciprocity-point", { detail: player, bubbles: true }));
+      this.$emit("point", Number(this.selected.split(" ")[1]));
     },
     players() {
       if (this.$el.querySelector(".cells")) return Array.from({ length: this.columns() ** 2 }, (_, n) => `player ${n}`);
       return Array.from(this.$el.querySelectorAll("[data-pick]"), (tile) => tile.dataset.pick);
     },
     key(event) {
-      if (!this.has_players || event.target !== this.$el || event.altKey || event.ctrlKey || event.metaKey) return;
+      if (!this.hasPlayers || event.target !== this.$el || event.altKey || event.ctrlKey || event.metaKey) return;
       const [players, columns] = [this.players(), this.columns()];
       const place = players.indexOf(this.selected);
       const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];

@@ -23,7 +23,7 @@ from reciprocity.server.experiment.lab import Lab
 from reciprocity.server.experiment.observer import Observer
 from reciprocity.server.experiment.presets import Preset
 from reciprocity.server.experiment.wording import brief, compact, known_as
-from reciprocity.server.frame import draw
+from reciprocity.server.frame import pictures
 
 
 def observer_of(players, **parameters):
@@ -81,18 +81,11 @@ def test_every_space_can_be_drawn(space, continuation):
     lab = Lab(Preset("", "", parameters, speed=3), seed=1)
     for _ in range(2):
         picking(lab.observer, 0)
-        frame = draw(lab)
-        for picture in (
-            frame.readings,
-            frame.strategies,
-            frame.players,
-            frame.cooperation,
-            frame.curve,
-            frame.diversity,
-        ):
+        frame = pictures(lab)
+        for picture in filter(None, frame.values()):
             assert "nan" not in ElementTree.tostring(ElementTree.fromstring(picture), encoding="unicode")
         lab.advance(3)
-    assert ("opening" in frame.strategies) == (continuation < 1 and space != "reactive")
+    assert ("opening" in frame["strategies"]) == (continuation < 1 and space != "reactive")
 
 
 def test_a_strategy_is_known_by_how_it_plays():
@@ -191,11 +184,11 @@ def test_each_lineage_has_its_own_colour_on_the_players_and_in_its_report():
     lab = Lab(Preset("", "", {}, initial="ALLD"), seed=1)
     lab.drop("TFT", "2")
     lab.drop("TFT", "3")
-    frame = draw(lab)
-    colours = Counter(mark.get("fill") for mark in ElementTree.fromstring(frame.players).iter("circle"))
+    frame = pictures(lab)
+    colours = Counter(mark.get("fill") for mark in ElementTree.fromstring(frame["players"]).iter("circle"))
     assert sorted(colours.values()) == [2, 3]
     for colour, count in colours.items():
-        assert f'background:{colour}"></i>{count} × TFT' in frame.invasions
+        assert f'background:{colour}"></i>{count} × TFT' in frame["invasions"]
 
 
 def nodes_of(observer):

@@ -6,6 +6,7 @@ import math
 import pickle
 import re
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,16 +20,27 @@ from reciprocity.server.experiment import history
 from reciprocity.server.experiment.guide import story
 from reciprocity.server.experiment.lab import Lab
 from reciprocity.server.experiment.observer import Observer
-from reciprocity.server.experiment.presets import PRESETS, Preset
-from reciprocity.server.experiment.step_size import StepSize
+from reciprocity.server.experiment.presets import BY_NAME, PRESETS, Preset
 from reciprocity.server.export import history_csv, python_call
-from reciprocity.server.frame import draw
-
-BY_NAME = {preset.name: preset for preset in PRESETS}
+from reciprocity.server.frame import pictures
 
 
 def lab_with(initial="", **parameters):
     return Lab(Preset("", "", parameters, initial=initial), seed=1)
+
+
+def slow_down(monkeypatch, per_generation):
+    """Give the lab a clock that only generations move, and return it."""
+    clock, step = SimpleNamespace(now=0.0), ReciprocityModel.step
+
+    def slow_step(model):
+        clock.now += per_generation * model.generations_per_step
+        step(model)
+
+    clock.perf_counter = lambda: clock.now
+    monkeypatch.setattr(ReciprocityModel, "step", slow_step)
+    monkeypatch.setattr("reciprocity.server.experiment.lab.time", clock)
+    return clock
 
 
 def run(lab, generations):
@@ -205,12 +217,11 @@ def test_the_same_seed_and_steps_give_the_same_csv_and_pictures_on_a_slow_machin
         run(lab, 2 * lab.speed)
         lab.change("cost", "0.5")
         run(lab, 2 * lab.speed)
-        frame = draw(lab)
-        return history_csv(lab), frame.cooperation, frame.diversity, frame.curve, lab.observer.heat.tolist()
+        frame = pictures(lab)
+        return history_csv(lab), frame["cooperation"], frame["diversity"], frame["curve"], lab.observer.heat.tolist()
 
     quick = play()
-    monkeypatch.setattr(StepSize, "generations", 701)
-    monkeypatch.setattr("reciprocity.server.experiment.lab._FRAME_WORK", 0)
+    slow_down(monkeypatch, per_generation=3e-5)
     assert play() == quick
     rows = list(csv.DictReader(io.StringIO(quick[0])))
     assert [int(row["generation"]) for row in rows] == [0, 3000, 6000, 9000, 12_000]
@@ -250,16 +261,13 @@ def test_phenotypic_noise_gives_a_long_spell_of_cooperation_within_that_minute(s
     assert any(lab.model.step() or lab.model.step_cooperation > 0.9 for _ in range(30))
 
 
-@pytest.mark.parametrize(
-    ("overhead", "per_generation"), [(0.001, 1e-7), (0.001, 0.004), (0.001, 0.012), (0.3, 1e-6), (0.001, 2.0)]
-)
-def test_the_step_size_fills_a_frame_and_no_more(overhead, per_generation):
-    pace, work = StepSize(), []
-    for _ in range(100):
-        work.append(pace.generations * per_generation)
-        pace.learn(pace.generations, overhead + work[-1], overhead)
-    assert max(work) <= 0.021 + overhead + per_generation  # generations come whole
-    assert work[-1] >= 0.01
+@pytest.mark.parametrize("per_generation", [1e-6, 0.004, 0.012, 2.0])
+def test_the_steps_fill_a_frame_and_no_more(per_generation, monkeypatch):
+    slow_down(monkeypatch, per_generation)
+    lab = lab_with("ALLD", mutation_rate=0)
+    lab.change("speed", "1e6")
+    work = [lab.advance(lab.speed) * per_generation for _ in range(10)]
+    assert min(work) >= 0.015 and max(work) <= 0.035 + per_generation  # generations come whole
 
 
 def test_an_observer_leaves_the_run_it_watches_unchanged():

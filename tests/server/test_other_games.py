@@ -9,15 +9,15 @@ import pytest
 
 from reciprocity.agents import ALLC, ALLD, CTFT, TFT, WSLS, Game, Informed, MemoryOne, StochasticGame
 from reciprocity.model import ReciprocityModel
+from reciprocity.server.controls import controls
 from reciprocity.server.drawing.players import players_picture
 from reciprocity.server.drawing.strategies import strategies_picture
 from reciprocity.server.experiment.lab import Lab
 from reciprocity.server.experiment.observer import Observer
-from reciprocity.server.experiment.presets import PRESETS
+from reciprocity.server.experiment.presets import BY_NAME
 from reciprocity.server.export import history_csv
-from reciprocity.server.frame import draw
+from reciprocity.server.frame import pictures
 
-BY_NAME = {preset.name: preset for preset in PRESETS}
 #: Only mutual cooperation leads to the first environment.
 COMMONS = StochasticGame([Game.donation(1, 2), Game.donation(1, 1.2)], transitions=[[1, 0, 0], [1, 0, 0]])
 
@@ -86,9 +86,8 @@ def test_each_way_to_play_can_be_chosen_during_a_run(name, text):
     played(lab, 1)
     lab.change(name, text)
     played(lab, 1).pick("player 0")
-    frame = draw(lab)
-    assert frame.controls[name].text == str(lab.model.parameters.as_plain()[name]) == text
-    assert "nan" not in frame.players
+    assert controls(lab.settings)[name].text == str(lab.model.parameters.as_plain()[name]) == text
+    assert "nan" not in pictures(lab)["players"]
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -103,7 +103,7 @@ def test_raising_u_while_playing_brings_cooperators_and_is_recorded(tab):
     expect(dots).to_have_count(0)
 
 
-@pytest.mark.end_to_end
+@pytest.mark.slow
 def test_cooperators_left_over_at_a_low_rate_stand_far_above_the_long_run(open_tab, address):
     tab = Tab(open_tab(address, "?cost=0.6&mutation_rate=0.0001&initial=GTFT(0.1)&speed=100"))
     tab.press("Step")

@@ -1,5 +1,7 @@
 """The thread behind a tab, with the test in the browser's place."""
 
+import json
+import re
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,7 +13,6 @@ from reciprocity.agents import Strategy
 from reciprocity.server.experiment.estimator import Estimator
 from reciprocity.server.experiment.lab import Lab
 from reciprocity.server.experiment.presets import Preset
-from reciprocity.server.export import history_csv
 from reciprocity.server.runner import Runner
 
 SMALL = Preset("Small", "Watch.", {"population_size": 10}, speed=100)
@@ -29,7 +30,7 @@ def opened(preset=SMALL, draws=True):
 
     def refresh():
         if draws:
-            runner.drawn(runner.frame_number)
+            runner.drawn(runner.status["number"])
         with changed:
             changed.notify_all()
 
@@ -39,7 +40,7 @@ def opened(preset=SMALL, draws=True):
 
     runner.open(refresh)
     (thread,) = set(threading.enumerate()) - others
-    wait_until(lambda: runner.frame)
+    wait_until(lambda: not runner.status["notice"])
     yield runner, wait_until
     runner.close()
     thread.join(timeout=240)
@@ -47,27 +48,34 @@ def opened(preset=SMALL, draws=True):
 
 
 def generation(runner):
-    return int(runner.export(history_csv).splitlines()[-1].split(",")[0])
+    return int(re.search(r'id="generation">([\d,]+)', runner.pictures["readings"])[1].replace(",", ""))
+
+
+def text_of(runner, name):
+    return json.loads(runner.setting_json)["controls"][name]["text"]
 
 
 def test_steps_add_up_exactly_even_when_each_takes_many_frames():
     with opened() as (runner, wait_until):
-        runner.change("speed", "1e6")
-        runner.step()
-        runner.step()
-        wait_until(lambda: "2,000,000" in runner.frame.readings and not runner.running)
-        assert generation(runner) == 2_000_000
+        runner.request(1, "change", "speed", "1e6")
+        runner.request(2, "step")
+        runner.request(3, "step")
+        wait_until(lambda: runner.status["answered"] == 3 and not runner.status["running"])
+        runner.request(4, "download", "history.csv")
+        wait_until(lambda: runner.file["number"])
+        assert [line.split(",")[0] for line in runner.file["text"].splitlines()[1:]] == ["0", "1000000", "2000000"]
 
 
 def test_a_tab_that_draws_nothing_gets_no_further():
     with opened(draws=False) as (runner, wait_until):
-        runner.play()
+        runner.request(0, "play")
         for speed in range(1, 7):  # each request is answered with a frame
-            runner.change("speed", str(speed))
-            wait_until(lambda speed=speed: runner.frame.controls["speed"].text == str(speed))
-        assert generation(runner) <= 100
+            runner.request(speed, "change", "speed", str(speed))
+            wait_until(lambda speed=speed: runner.status["answered"] == speed)
+            assert text_of(runner, "speed") == str(speed)
         before = generation(runner)
-        runner.drawn(runner.frame_number + 1)
+        assert before <= 100
+        runner.drawn(runner.status["number"] + 1)
         wait_until(lambda: generation(runner) > before)
 
 
@@ -81,13 +89,12 @@ def test_a_compilation_is_announced_and_pause_answers_during_it(monkeypatch):
 
     monkeypatch.setattr(Lab, "advance", compile_and_advance)
     with opened() as (runner, wait_until):
-        wait_until(lambda: not runner.notice)
-        runner.play()
-        wait_until(lambda: "Compiling" in runner.notice)
-        runner.pause()
-        assert not runner.running
+        runner.request(1, "play")
+        wait_until(lambda: "Compiling" in runner.status["notice"])
+        runner.request(2, "pause")
+        assert not runner.status["running"]
         finish.set()
-        wait_until(lambda: not runner.notice)
+        wait_until(lambda: not runner.status["notice"])
 
 
 def test_a_class_that_fails_in_mid_run_stops_it_with_a_message():
@@ -106,18 +113,18 @@ def test_a_class_that_fails_in_mid_run_stops_it_with_a_message():
 
     with opened(Preset("", "", {"strategy_space": Brittle})) as (runner, wait_until):
         broken.set()
-        runner.play()
-        wait_until(lambda: "ZeroDivisionError" in runner.errors.get("run", ""))
-        assert not runner.running
-        runner.load(SMALL)
-        wait_until(lambda: runner.frame.preset == SMALL.name and not runner.errors)
+        runner.request(1, "play")
+        wait_until(lambda: "ZeroDivisionError" in runner.status["errors"].get("run", ""))
+        assert not runner.status["running"]
+        runner.request(2, "load", "The hump")
+        wait_until(lambda: text_of(runner, "mutation_rate") == "0.02" and not runner.status["errors"])
 
 
 def test_a_refusal_goes_when_it_is_taken_back_or_the_settings_change():
     with opened() as (runner, wait_until):
         for name, text in (("network", None), ("population_size", "9")):
-            runner.change("network", "lattice")
-            wait_until(lambda: "network" in runner.errors)
-            runner.change(name, text)
-            wait_until(lambda: not runner.errors)
-            assert runner.frame.controls["network"].text == ""
+            runner.request(0, "change", "network", "lattice")
+            wait_until(lambda: "network" in runner.status["errors"])
+            runner.request(0, "change", name, text)
+            wait_until(lambda: not runner.status["errors"])
+            assert text_of(runner, "network") == ""
