@@ -20,6 +20,7 @@ from reciprocity.model import ReciprocityModel
 #: Returns the seconds that one unit of work took: a generation, an invasion or an update.
 Timer = Callable[[], float]
 
+HEADER = "| work | ns | baseline, ns | ratio | range | required |\n|---|---|---|---|---|---|"
 S3 = FiniteSpace("alld, gtft(0.1), allc")
 #: Memory-1 residents that last at c = 0.7.
 RESIDENTS = {"cooperators": MemoryOne(0.99999, 0.02, 0.3, 0.05), "defectors": MemoryOne(0.5, 0.1, 0.1, 1e-4)}
@@ -84,7 +85,7 @@ def report(name: str, ours: Timer, other: Timer, rounds: int, *, at_least: float
     """Print how many times faster ours is if `at_least` is set, and otherwise how many times slower."""
     times = [(ours(), other()) for _ in range(rounds)]
     ratios = [theirs / mine if at_least else mine / theirs for mine, theirs in times]
-    ratio, digits = statistics.median(ratios), 0 if min(ratios) > 20 else 1
+    ratio, digits = statistics.median(ratios), 0 if min(ratios) > 20 else 1 if min(ratios) > 2 else 2
     mine, theirs = (statistics.median(column) * 1e9 for column in zip(*times, strict=True))
     met = ratio >= at_least if at_least else ratio <= at_most
     print(
@@ -99,7 +100,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
     rounds = parser.parse_args().rounds
-    print("| work | ns | baseline, ns | ratio | range | required |\n|---|---|---|---|---|---|")
+    print(HEADER)
     for rate, generations, goal in (
         (1e-3, 10**7, 1800),
         (0.01, 3 * 10**6, 380),

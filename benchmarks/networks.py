@@ -4,7 +4,7 @@ import argparse
 import importlib.util
 
 import numpy as np
-from engine import S3, Timer, engine, numpy_loop, report, seconds
+from engine import HEADER, S3, Timer, engine, numpy_loop, report, seconds
 
 from reciprocity.model.parameters import Parameters
 
@@ -38,7 +38,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=7)
     rounds = parser.parse_args().rounds
-    print("| work | ns | baseline, ns | ratio | range | required |\n|---|---|---|---|---|---|")
+    print(HEADER)
     report("reactive on a 10×10 lattice", engine(10**6, network="lattice"), numpy_loop(0.01), rounds, at_least=75)
     small = engine(5000, units=30**2, network="lattice", population_size=30**2)
     large = engine(100, units=300**2, network="lattice", population_size=300**2)

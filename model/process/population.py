@@ -54,6 +54,10 @@ class Population:
     def selection_strength(self) -> float:
         return self.selection.strength
 
+    def fermi(self, gaps: Floats) -> Floats:
+        """Return the chance to switch to something that pays so much more."""
+        return self.selection.fermi(gaps)
+
     def neighbours(self, player: int) -> Integers:
         player = self._one("neighbours", player)
         return self._structure.other_peers(player) if self._looks_to_all[player] else self._structure.neighbours(player)

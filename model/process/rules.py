@@ -144,13 +144,13 @@ class Introspection(UpdateRule):
         [player] = players = rng.integers(population.size, size=1)
         strategy = population.draw(player, rng)
         gain = population.payoff_if(player, strategy) - population.payoffs[players]
-        return players, [strategy] if rng.random() < population.selection.fermi(gain) else players
+        return players, [strategy] if rng.random() < population.fermi(gain) else players
 
 
 def _compare(population: Population, players: Integers, rng: np.random.Generator) -> Revision:
     """Let each player copy a random neighbour with the Fermi chance, and otherwise keep its own strategy."""
     role_models = population.random_neighbours(players, rng)
-    chances = population.selection.fermi(population.payoffs[role_models] - population.payoffs[players])
+    chances = population.fermi(population.payoffs[role_models] - population.payoffs[players])
     return players, np.where(rng.random(len(players)) < chances, role_models, players)
 
 
