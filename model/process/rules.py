@@ -49,6 +49,7 @@ class UpdateRule(Extensible, ABC):
         return size if self.one_at_a_time else 1
 
     def mutants_per_generation(self, size: int, mutation_rate: float) -> float:
+        """Return how many fresh strategies are drawn in a generation, on average."""
         return size * mutation_rate
 
     def __repr__(self) -> str:
@@ -139,6 +140,9 @@ class Introspection(UpdateRule):
     one_at_a_time = True
     copies = False
     ignores = ("migration",)
+
+    def mutants_per_generation(self, size: int, mutation_rate: float) -> float:
+        return float(size)
 
     def revise(self, population: Population, rng: np.random.Generator) -> Revision:
         [player] = players = rng.integers(population.size, size=1)
