@@ -133,7 +133,7 @@ class PlayerKeeper:
                 f"On a network or with roles, N is fixed at {len(self.seats):,}. "
                 "Remove one player first, and the new one takes its place."
             )
-        self._edits[player] = *player._traits(), True
+        self._edits[player] = player._strategy, player._phenotypic_noise, True
         self.seats[player], self._came_or_went = 0 if self._vacant is None else heapq.heappop(self._vacant), True
         if vars(self).get("grid") is not None:
             self._cells[self.seats[player]].add_agent(player)
