@@ -25,6 +25,7 @@ lint: $(VENV)/.has-dev
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/engine.py
+	$(BIN)/python benchmarks/features.py
 	$(BIN)/python benchmarks/networks.py
 	$(BIN)/python benchmarks/network_files.py
 	$(BIN)/python benchmarks/takeovers.py

@@ -23,12 +23,12 @@ def check_solvable(parameters: Parameters) -> Compositions:
         raise _too_large(parameters, theory.chain, Compositions(parameters.population_size, tuple(map(int, sizes))))
     check_plain_mutation(parameters)
     is_infinite = parameters.selection_strength == math.inf
-    if parameters.mutants_per_generation == 0 and rule.copies:
+    if parameters.mutants_per_generation == 0:
         raise InputValueError(
             "With mutation_rate = 0 there is no single answer: the population keeps whichever strategy takes over "
             "first. For the limit of rare mutations, use update_rule 'rare-mutation'."
         )
-    if is_infinite and (parameters.mutants_per_generation == 0 or not theory.takes_infinite_selection):
+    if is_infinite and ((parameters.mutation_rate == 0 and not rule.copies) or not theory.takes_infinite_selection):
         raise InputValueError(
             f"With selection_strength = inf, the best players may never change under the {parameters.update_rule} "
             "rule, so the answer can depend on the start. Use a large finite selection_strength."
@@ -57,7 +57,7 @@ def check_uniform_mutants(parameters: Parameters) -> None:
     if parameters.mutation != Uniform():
         raise InputValueError(
             f"Exact results draw each mutant afresh from the strategy_space, so they can't take "
-            f"mutants = {parameters.mutants!r}. Use simulate (`reciprocity run`) for it."
+            f"mutants = {parameters.mutants!r}. Give mutants='uniform', or use simulate (`reciprocity run`)."
         )
 
 

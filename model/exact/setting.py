@@ -27,7 +27,8 @@ def read_setting(
         if not {*ROLES} <= {*depends_on}:
             raise InputValueError(f"{result} is for players of one role. Leave out second_game and second_space.")
         rule = Moran
-    setting = Parameters(**{"update_rule": rule.name, **given})
+    defaults = {"update_rule": rule.name, "mutants": None if "mutants" in depends_on else "uniform"}
+    setting = Parameters(**{**defaults, **given})
     if not theory_of(setting).is_moran and "update_rule" in depends_on:
         raise InputValueError(f"{result} is that of the Moran rule: leave out update_rule={setting.update_rule!r}.")
     warn_of_unused(result, given, setting, depends_on)
