@@ -204,7 +204,7 @@ class Parameters:
             )
         if self.population_size % 2:
             raise InputValueError(f"Two roles need an even population_size, not {self.population_size:,}.")
-        if self.rule.copies and self.population_size < 4:
+        if isinstance(self.update_rule, str) and self.rule.copies and self.population_size < 4:
             raise InputValueError(
                 f"Under the {self.update_rule} rule a player copies others of its own role, so two roles need a "
                 "population_size of at least 4. For two players, use update_rule 'introspection'."
