@@ -10,6 +10,7 @@ Digits with commas between them, as in `0,5`, are one `Number` here. Only what r
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from .errors import InputValueError
 from .text import brief, normalised
@@ -88,6 +89,7 @@ _TOKEN = re.compile(
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
+@lru_cache(maxsize=16)  # a model's own step may give the same text to every player
 def parse(text: str, most: int = MAX_TERMS) -> Node:
     """Return the tree of `text`, none of whose lists may have over `most` terms. Quotes around it all don't count."""
     parser = _Parser(re.sub(r"(?i)(?<=win.stay),", "", normalised(text)), most)  # the one name with a comma in it

@@ -87,7 +87,7 @@ def _from_name(node: Call, order: str, game: Any) -> Strategy:
             f"({', '.join(BY_NAME)}, GTFT(q)), or 2, 4, 16 or 64 probabilities."
         )
     if isinstance(meaning, Strategy):
-        return call(lambda: meaning, node)
+        return call(lambda: meaning, node) if node.arguments else meaning
     if meaning in BUILT_IN_KINDS:
         return read_table(node.arguments or Group(node.text, ()), order, meaning)
     if meaning is Informed and node.arguments:
