@@ -87,7 +87,9 @@ def _tiles(observer: Observer, group_size: int) -> Markup:
     groups = observer.size // group_size
     each = min(group_size, _MOST_TILES // min(groups, 2))
     groups = min(groups, _MOST_TILES // each)
-    columns, across = math.ceil(math.sqrt(each)), math.ceil(math.sqrt(groups))
+    across = math.ceil(math.sqrt(groups))
+    down = math.ceil(groups / across)
+    columns = math.ceil(math.sqrt(each * down / across))
     width, height = 10 * columns + 6, 10 * math.ceil(each / columns) + 6
     dot = min(max(columns * across / 5, 2.2), 3.5)
 
@@ -98,7 +100,7 @@ def _tiles(observer: Observer, group_size: int) -> Markup:
             place = group * group_size + tile * group_size // each
             yield _player(observer, place, "rect", (x + 4.5, y + 4.5, dot), x=x, y=y, width=9, height=9, rx=1.5)
 
-    view = f"-1 -1 {across * width - 5} {math.ceil(groups / across) * height - 5}"
+    view = f"-1 -1 {across * width - 5} {down * height - 5}"
     return _board(view, columns, [tag("g", *block(group)) for group in range(groups)])
 
 
