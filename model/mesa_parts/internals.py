@@ -153,8 +153,8 @@ class _Fixed(dict):
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise InputValueError(
-            "The network can't change in a running model. Edit model.parameters.graph.to_networkx(), which is a copy, "
-            "and make a new ReciprocityModel with that network and the players' strategies as `initial`."
+            "The network can't change in a running model. Make a new ReciprocityModel with the network that you want, "
+            "and give it the players' strategies as `initial`."
         )
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse  # pyright: ignore[reportAssignmentType]

@@ -63,6 +63,9 @@ def check_player_attribute(name: str) -> None:
 def check_model_class(kind: type, base: type) -> None:
     _check_overrides(kind, base, ["payoff_matrix"], TO_CHANGE_PAYOFFS)
     _check_overrides(kind, base, SPECS, "Pass it to super().__init__, or assign it in the model's step.")
+    for name in ("model_reporters", "agent_reporters"):
+        if not callable(getattr(kind, name)):
+            raise InputTypeError(f"{kind.__name__}.{name} must be a method: write `def {name}(self): return {{...}}`.")
 
 
 def _check_overrides(kind: type, base: type, names: Iterable[str], way_out: str) -> None:

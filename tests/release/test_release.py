@@ -80,7 +80,7 @@ def test_a_pickled_strategy_opens_before_anything_is_imported():
 def test_pickled_results_open_whole(release):
     for result, summary in zip(*read(release / "results.pickle"), strict=True):
         assert_holds(released.summary(result), summary)
-        assert "cooperation" in repr(result)
+        assert "cooperation" in repr(result) and "older_pickles" not in str(pickle.dumps(result))
         assert_holds(released.summary(pickle.loads(pickle.dumps(result))), summary)
 
 

@@ -66,6 +66,12 @@ def test_a_model_may_not_override_what_the_run_would_never_read(name, way_out):
         run(kind=type("Odd", (ReciprocityModel,), {name: property(lambda model: 0.3)}))
 
 
+@pytest.mark.parametrize("name", ["model_reporters", "agent_reporters"])
+def test_reporters_are_a_method_and_no_dict(name):
+    with pytest.raises(TypeError, match=f"def {name}"):
+        run(kind=type("Odd", (ReciprocityModel,), {name: {"cooperation": "cooperation"}}))
+
+
 @pytest.mark.parametrize(("name", "way_out"), [("payoff_matrix", "RepeatedGame"), ("grid", "lattice")])
 def test_nor_assign_it(name, way_out):
     with pytest.raises(ValueError, match=way_out):
