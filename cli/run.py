@@ -1,16 +1,21 @@
 """`reciprocity run`: estimate one setting."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..model.parameters import SPECS
+from ..model.process.network import Network
 from ..support.errors import InputValueError
 from ..support.text import read_number, tidy
 from .options import Json, Plugins, Seed, load_plugins, parameter_flags, text_option
 from .sweeping import Workers
+
+if TYPE_CHECKING:
+    from ..model.estimates.estimate import Estimate
 
 Text = str | None
 _WORDS = {"true": True, "false": False, "none": None}
@@ -19,10 +24,10 @@ _WORDS = {"true": True, "false": False, "none": None}
 @parameter_flags()
 def run(
     parameters: dict[str, str],
-    precision: Annotated[Text, text_option("Run until the 95% interval is within ± this.  [default: 0.01]")] = None,
-    max_generations: Annotated[
-        Text, text_option("Give up on the precision after this many in all.  [default: 1e9; with a horizon, never]")
+    precision: Annotated[
+        Text, text_option("Run until the 95% interval is within ± this.  [default: 0.01, or 0.05 where that is dear]")
     ] = None,
+    max_generations: Annotated[Text, text_option("Give up on the precision after this many in all.")] = None,
     generations: Annotated[Text, text_option("Run exactly this many for the long run, all chains together.")] = None,
     horizon: Annotated[Text, text_option("Estimate the mean over this many generations, not the long run.")] = None,
     warm_up: Annotated[Text, text_option("How many of the horizon's first generations don't count.")] = None,
@@ -30,7 +35,7 @@ def run(
         Text, text_option("Where each replicate starts: alld, or 'alld: 90, tft: 10'.  [default: random]", "TEXT")
     ] = None,
     replicates: Annotated[Text, text_option("Run this many up to the horizon; with a precision, at least.")] = None,
-    method: Annotated[Text, text_option("direct or takeovers.  [default: direct]", "TEXT")] = None,
+    method: Annotated[Text, text_option("auto, direct or takeovers.  [default: auto]", "TEXT")] = None,
     model: Annotated[Text, text_option("A plugin's subclass of ReciprocityModel, to step and measure.", "NAME")] = None,
     generations_per_step: Annotated[Text, text_option("How far each step of the model goes.")] = None,
     keywords: Annotated[
@@ -43,11 +48,12 @@ def run(
     json: Json = False,
 ) -> None:
     """Estimate the cooperation rate of one setting, in the long run or up to a horizon."""
-    from ..batch.one_cell import measure_on_workers
+    from ..model.estimates.methods import measurement
     from ..model.estimates.progress_bar import in_generations, progress_bar
     from ..model.estimates.question import Question
     from ..model.estimates.run_length import RunLength
-    from ..model.estimates.simulation import seed_from
+    from ..model.estimates.simulation import seed_from, warn_of_unused_rate
+    from ..model.workers import driver
     from .output import compilation_notice, messages, print_result
 
     load_plugins(plugin)
@@ -63,8 +69,20 @@ def run(
     if plot is not None:
         _check_plot(plot, question.horizon)
 
-    with compilation_notice(), progress_bar(messages) as show:
-        estimate = measure_on_workers(question, length, seed_from(seed), given, workers, in_generations(show))
+    strands = {}
+    with compilation_notice():
+        work = measurement(question, length, seed_from(seed), given)
+        warn_of_unused_rate(work.parameters, given)
+        if isinstance(work.parameters.network, Network):
+            messages.print(f"The network has {work.parameters.network.summary}.")
+        try:
+            with progress_bar(messages) as show:
+                estimate = driver.run(work, workers, in_generations(show), strands)
+        except KeyboardInterrupt:
+            if strands and work.has_estimate(strands):
+                messages.print("Stopped. This is the estimate so far.")
+                print_result(_stopped(work.estimate(strands)), json)
+            raise
     print_result(estimate, json)
     if plot is not None:
         from ..plots.style import save
@@ -72,6 +90,10 @@ def run(
 
         save(plot_trace(estimate), plot.expanduser())
         messages.print(f"The plot is in {plot}")
+
+
+def _stopped(estimate: "Estimate") -> "Estimate":
+    return replace(estimate, converged=False, _advice="Let it run to its end: it was stopped.")
 
 
 def _read_keyword(text: str) -> tuple[str, Any]:

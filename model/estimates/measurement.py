@@ -1,15 +1,17 @@
-"""The one way to measure: independent strands, each advanced in segments that the clock has no say in.
+"""What every method is: independent chains, replicates or panels, here called strands.
 
-A strand is a long-run chain, a block of replicates, or a panel of the takeover method. Between segments it is data,
-and each segment draws its randomness from the seed and its own place. So a measurement has the same result however
-it is spread over processes, and however often it is stopped and taken up again.
+A strand runs in segments whose lengths don't depend on time, and each segment draws its randomness from the seed and
+its own place. Between segments a strand is plain data. So a result is the same however the work is spread over
+processes, and however often it is stopped and taken up again.
 """
 
+import copy
 import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -17,9 +19,9 @@ from ..engines.choice import choose_engine
 from ..engines.engine import Engine, Roster
 from ..initial import read_initial
 from ..parameters import Parameters
-from .cost import expected_seconds
+from .cost import Cost
 from .estimate import Estimate
-from .question import DIRECT, Question
+from .question import Question
 from .run_length import RunLength
 
 #: Raise it whenever a method's data, its schedule or its use of the seed changes.
@@ -36,7 +38,7 @@ class Strand(NamedTuple):
     reached: int
     #: How many were simulated for it.
     generations: int
-    #: All that its method needs to go on, of the kinds that `plain` can store. It is never changed in place.
+    #: All that its method needs to go on, of the kinds that a sweep can store. It is never changed in place.
     data: dict[str, Any]
 
 
@@ -58,9 +60,8 @@ class Task(NamedTuple):
 class Measurement(ABC):
     """One method at work on one request. It keeps no progress: that is in the strands, which its caller holds."""
 
-    name: ClassVar[str] = DIRECT
-    #: The other methods that can answer the question, for advice.
-    alternatives: Sequence[str] = ()
+    #: Requests that differ only in their `RunLength` can share strands if this is the same.
+    family: str
 
     def __init__(self, question: Question, length: RunLength, seed: int, parameters: Parameters) -> None:
         self.question, self.length, self.seed, self.parameters = question, length, seed, parameters
@@ -68,16 +69,17 @@ class Measurement(ABC):
         #: What runs start from. ALLD must count as the MemoryOne(0, 0, 0, 0) of a set, and not as a stranger to it.
         self.start = self.initial.as_listed(parameters)
         self.pool = self.start.pool(parameters)
+        self.limit: float = length.max_generations or math.inf
 
-    @classmethod
-    def refusal(cls, question: Question, parameters: Parameters) -> str | None:
-        """Return why this method can't answer the question, or None if it can."""
-        return None
+    @cached_property
+    def cost(self) -> Cost:
+        return Cost(self.parameters, self.pool)
 
-    @property
-    @abstractmethod
-    def family(self) -> str:
-        """Requests that differ only in their `RunLength` can share strands if this is the same."""
+    def within(self, limit: float) -> Self:
+        """Return the same measurement with a lower limit on its generations."""
+        limited = copy.copy(self)
+        limited.limit = limit
+        return limited
 
     @abstractmethod
     def next_tasks(self, strands: Strands) -> list[Task]:
@@ -89,15 +91,15 @@ class Measurement(ABC):
 
     @abstractmethod
     def estimate(self, strands: Strands) -> Estimate:
-        """Return the result, once there are no more tasks."""
+        """Return the result, or while there are still tasks, what is known so far."""
+
+    @abstractmethod
+    def has_estimate(self, strands: Strands) -> bool:
+        """Return whether enough has been run for any estimate."""
 
     def fits(self, strands: Strands) -> bool:
         """Return whether going on from these strands of the same family gives the result of a fresh run."""
         return True
-
-    def work(self) -> float:
-        """Return roughly how many seconds of one core the whole request takes."""
-        return math.sqrt(math.prod(expected_seconds(self.parameters, self.question, self.length)))
 
     def advance(self, task: Task, strand: Strand | None, seconds: float = math.inf) -> Strand:
         """Run whole segments, at least one, until the task is done or the time is over."""
@@ -113,19 +115,6 @@ class Measurement(ABC):
         return sum(done.values()), sum(done.values()) + sum(
             max(task.generations - done.get(task.strand, 0), 0) for task in tasks
         )
-
-    def run(self, progress: ProgressCallback | None = None) -> Estimate:
-        """Do the whole measurement in this process."""
-        strands: dict[int, Strand] = {}
-        while tasks := self.next_tasks(strands):
-            done, planned = self.progress(strands, tasks)
-            for task in tasks:
-                while not task.is_done(before := strands.get(task.strand)):
-                    strands[task.strand] = self.run_segment(task, before)
-                    done += strands[task.strand].generations - (before.generations if before else 0)
-                    if progress is not None:
-                        progress(done, max(done, planned))
-        return self.estimate(strands)
 
     def generator(self, *place: int) -> np.random.Generator:
         """Return the random numbers of one place in the measurement, such as a strand and its segment."""

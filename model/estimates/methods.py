@@ -6,16 +6,15 @@ from typing import Any
 
 from ...support.errors import InputValueError
 from ..parameters import Parameters
+from .auto import auto
 from .direct.long_run import LongRun
 from .direct.model_replicates import ModelReplicates
 from .direct.replicates import EngineReplicates
 from .measurement import Measurement
-from .question import DIRECT, Question, read_model
+from .question import AUTO, TAKEOVERS, Question, read_model
 from .run_length import RunLength
 from .takeovers.method import Takeovers
-
-#: The methods besides the direct one. Their names are in `question.METHOD_NAMES` too.
-METHODS: dict[str, type[Measurement]] = {Takeovers.name: Takeovers}
+from .takeovers.scope import refusal
 
 #: What the Mesa model takes besides the parameters. With any of these, the model itself is stepped.
 _MODEL_KEYWORDS = "generations_per_step", "engine", "player_class"
@@ -28,17 +27,15 @@ def measurement(question: Question, length: RunLength, seed: int, keywords: Mapp
             raise InputValueError(f"{name} belongs to the Mesa model, which is measured only up to a horizon.")
         question = replace(question, model=read_model("ReciprocityModel"))
     if question.model is not None:
-        if question.method != DIRECT:
-            raise InputValueError(f"The method {question.method!r} runs bare engines, and can't step a Mesa model.")
+        if question.method == TAKEOVERS:
+            raise InputValueError(f"The method {TAKEOVERS!r} runs bare engines, and can't step a Mesa model.")
         return ModelReplicates(question, length, seed, keywords)
 
     parameters = Parameters(**keywords)
-    if question.method != DIRECT:
-        if refusal := METHODS[question.method].refusal(question, parameters):
-            raise InputValueError(refusal)
-        return METHODS[question.method](question, length, seed, parameters)
-    if question.horizon is not None:
-        return EngineReplicates(question, length, seed, parameters)
-    long_run = LongRun(question, length, seed, parameters)
-    long_run.alternatives = [name for name, method in METHODS.items() if not method.refusal(question, parameters)]
-    return long_run
+    if question.method == TAKEOVERS:
+        if reason := refusal(question, parameters):
+            raise InputValueError(reason)
+        return Takeovers(question, length, seed, parameters)
+    if question.method == AUTO and length.generations is None and length.replicates is None:
+        return auto(question, length, seed, parameters)
+    return (LongRun if question.horizon is None else EngineReplicates)(question, length, seed, parameters)

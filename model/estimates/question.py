@@ -10,8 +10,7 @@ from ...support.text import read_choice, read_whole_number
 from ..initial import InitialValue, read_initial
 from ..parameters import Parameters
 
-DIRECT, TAKEOVERS = "direct", "takeovers"
-METHOD_NAMES = (DIRECT, TAKEOVERS)
+METHOD_NAMES = AUTO, DIRECT, TAKEOVERS = "auto", "direct", "takeovers"
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Question:
     warm_up: int = 0
     #: As it was given: what it means depends on the parameters.
     initial: InitialValue = None
-    method: str = DIRECT
+    method: str = AUTO
     #: A subclass of `ReciprocityModel` to step in place of a bare engine.
     model: type | None = None
 
@@ -30,7 +29,7 @@ class Question:
     def read(
         cls, horizon: Any = None, warm_up: Any = None, initial: Any = None, method: Any = None, model: Any = None
     ) -> "Question":
-        method = DIRECT if method is None else read_choice("method", method, METHOD_NAMES)
+        method = AUTO if method is None else read_choice("method", method, METHOD_NAMES)
         warm_up = 0 if warm_up is None else read_whole_number("warm_up", warm_up, 0)
         model = None if model is None else read_model(model)
         initial = list(initial) if isinstance(initial, Iterator) else initial  # it is read more than once
@@ -52,7 +51,7 @@ class Question:
             "horizon": self.horizon,
             "warm_up": self.warm_up,
             "initial": None if initial.is_random else str(initial),
-            "method": None if self.method == DIRECT else self.method,
+            "method": self.method if self.method == TAKEOVERS else None,
             "model": self.model and self.model.__name__,
         }
         return {name: value for name, value in plain.items() if value}

@@ -9,11 +9,12 @@ from ...support.errors import InputTypeError, warn
 from ...support.seeds import Seed, read_seed
 from ..initial import InitialValue
 from ..parameters import SPECS, Parameters
+from ..workers.driver import run
 from .estimate import Estimate
 from .measurement import ProgressCallback
 from .methods import measurement
 from .progress_bar import in_generations, progress_bar
-from .question import DIRECT, Question
+from .question import AUTO, Question
 from .run_length import RunLength
 
 
@@ -26,26 +27,29 @@ def simulate(
     warm_up: int | float | str = 0,
     initial: InitialValue = None,
     replicates: int | str | None = None,
-    method: str = DIRECT,
+    method: str = AUTO,
     model: type | str | None = None,
     rng: Seed = None,
     progress: ProgressCallback | bool | None = None,
+    workers: int | str | None = 1,
     **parameters: Any,
 ) -> Estimate:
     """Estimate the cooperation rate, in the long run or up to a horizon, with a 95% interval.
 
     Args:
         generations: for the long run, simulate exactly this many, all chains together.
-        precision: otherwise go on until the interval is within ± this (0.01 by default) …
-        max_generations: … or until this many in all (by default 1e9 for the long run, and no limit with a horizon).
+        precision: otherwise go on until the interval is within ± this. By default, aim for 0.01, and
+            stop at 0.05 where that is dear.
+        max_generations: give up on the precision after this many in all.
         horizon: estimate the expected mean over generations `warm_up` + 1 to this, in place of the long run.
         warm_up: how many generations at the start of each replicate don't count.
         initial: where each replicate starts, as for `ReciprocityModel`. By default, from random draws.
         replicates: run exactly this many; with a `precision`, at least this many.
-        method: "direct" runs the process; "takeovers" follows only the mutants that matter.
+        method: "direct" runs the process, "takeovers" follows only the mutants that matter, and "auto" chooses.
         model: a subclass of `ReciprocityModel` to step up to the horizon. Its reporters are measured too.
         rng: a seed or a generator.
         progress: True for a bar, or a function to call with the generations done and those planned so far.
+        workers: how many processes share the work, or None for one on each core. The result is the same.
         **parameters: as for `ReciprocityModel`, and the keywords of `model`.
     """
     if "seed" in parameters:
@@ -57,16 +61,16 @@ def simulate(
     work = measurement(question, length, seed_from(rng), parameters)
     warn_of_unused_rate(work.parameters, parameters)
     if callable(progress) or not progress:
-        return work.run(progress or None)
+        return run(work, workers, progress or None)
     with progress_bar(transient=False) as show:
-        return work.run(in_generations(show))
+        return run(work, workers, in_generations(show))
 
 
 def warn_of_unused_rate(parameters: Parameters, given: Mapping[str, Any]) -> None:
     """Warn of a mutation rate that was set for a rule that has none. A sweep doesn't, since a grid crosses the two."""
     is_set = "mutation_rate" in given and "mutation_rate" in parameters.changed()
     is_whole_setting = given.keys() >= SPECS.keys()  # such as a model's, of which not all is meant to count
-    if parameters.rule.mutants_are_rare and is_set and parameters.mutation_rate > 0 and not is_whole_setting:
+    if "mutation_rate" in parameters.rule.ignores and is_set and parameters.mutation_rate > 0 and not is_whole_setting:
         warn(
             f"mutation_rate = {parameters.mutation_rate:g} has no effect: update_rule = {parameters.update_rule!r} is "
             "the limit of rare mutations. For that rate, use 'moran'."

@@ -11,25 +11,34 @@ from typing import Any
 import numpy as np
 
 from ....agents.spaces.gene_pool import Genotypes
+from ....agents.spaces.spellings import as_listed_in
 from ....support.arrays import Floats, Integers
 from ....support.errors import InputTypeError, InputValueError
 from ....support.text import suggestion
-from ...initial import Initial
 from ...parameters import SPECS
-from ..estimate import Estimate
+from ..estimate import Estimate, share_names
 from ..measurement import Strand, Strands, Task
 from ..question import Question
 from ..run_length import RunLength
 from .bounded_mean import mean_and_interval
 from .replicates import Replicates
+from .runs import SHARES
 
+#: The model's reporters for the first columns of a run's sums.
+_MEANS = "cooperation", "payoff", "cooperation_0", "payoff_0", "cooperation_1", "payoff_1"
 #: These reporters are means over the run already, and not averaged again.
-_RUNNING_MEANS = "mean_cooperation", "mean_payoff"
+_RUNNING_MEANS = tuple(f"mean_{name}" for name in _MEANS)
 _RATES = "cooperation", "step_cooperation", "mean_cooperation"
+
+
+#: What Mesa adds to a step, and as how many steps the making of a model counts.
+_STEP_SECONDS, _STEPS_TO_BUILD = 2e-4, 20
 
 
 class ModelReplicates(Replicates):
     """A model's state is its author's, and can't be stored as data. So one replicate is one segment."""
+
+    family = "models"
 
     def __init__(self, question: Question, length: RunLength, seed: int, keywords: Mapping[str, Any]) -> None:
         assert question.model is not None
@@ -49,11 +58,11 @@ class ModelReplicates(Replicates):
         self._step = model.generations_per_step
         question = Question.read(question.horizon, model.warm_up, question.initial, question.method, question.model)
         super().__init__(question, length, seed, model.parameters)
-        self._entries = len(self.parameters.space.names)
+        self._entries = len(share_names(self.parameters))
 
     @property
-    def family(self) -> str:
-        return "models"
+    def replicate_seconds(self) -> float:
+        return super().replicate_seconds + _STEP_SECONDS * (_STEPS_TO_BUILD + self.horizon / self._step)
 
     @property
     def block(self) -> int:
@@ -67,23 +76,23 @@ class ModelReplicates(Replicates):
     def run_segment(self, task: Task, strand: Strand | None) -> Strand:
         rng, looks = self.generator(task.strand, 0), self.looks(task.strand)
         model, reporters = self._new_model(int(rng.integers(2**63))), _Reporters()
-        ends, sums, drawn = [self.warm_up], [np.zeros(2)], []
+        ends, sums, drawn = [self.warm_up], [np.zeros(SHARES.start)], []
         shares = np.zeros(self._entries)
         while ends[-1] < self.horizon:
             if model.running:
                 self._take_step(model)
                 if (end := model.generation) <= self.warm_up:
                     continue
-                sums.append(np.array([model.mean_cooperation, model.mean_payoff]) * (end - self.warm_up))
+                sums.append(self._means_so_far(model) * (end - self.warm_up))
             else:  # it has ended, and its last state counts up to the horizon
-                end, state = self.horizon, [model.cooperation, np.mean([player.payoff for player in _players(model)])]
-                sums.append(sums[-1] + np.array(state) * (end - ends[-1]))
-                reporters.lasting = {"cooperation": state[0], "step_cooperation": state[0]}
+                end, state = self.horizon, _means_now(model)
+                sums.append(sums[-1] + state * (end - ends[-1]))
+                reporters.lasting = dict(zip(_MEANS, state.tolist(), strict=True)) | {"step_cooperation": state[0]}
             counted = end - ends[-1]
             ends.append(end)
             reporters.add(model, counted)
             if len(shares):
-                entries = self._entries_of([player.strategy for player in _players(model)])
+                entries = self._entries_of(_players(model))
                 shares += counted * np.bincount(entries, minlength=len(shares))[: len(shares)] / len(entries)
             while looks and looks[0].generation <= end:
                 players = _players(model)
@@ -118,12 +127,18 @@ class ModelReplicates(Replicates):
     def decoder(self, sample: Genotypes) -> Callable[[], list[Any]]:
         return sample.all_tags().tolist
 
-    def _entries_of(self, strategies: list[Any]) -> Integers:
-        """Return each strategy's place in `frequencies`, and one past the last for a guest."""
-        distinct = {id(strategy): strategy for strategy in strategies}
-        listed = Initial(tuple(distinct.values())).as_listed(self.parameters).strategies  # at the space's own length
-        places = dict(zip(distinct, map(self.parameters.space.place_of, listed), strict=True))
-        return np.array([self._entries if (place := places[id(held)]) is None else place for held in strategies])
+    def _means_so_far(self, model: Any) -> Floats:
+        roles = model.roles.to_numpy().ravel() if self.parameters.role_count > 1 else np.zeros(4)
+        return np.array([model.mean_cooperation, model.mean_payoff, *roles])
+
+    def _entries_of(self, players: list[Any]) -> Integers:
+        """Return each player's place in `frequencies`, and one past the last for a guest."""
+        spaces, places = self.parameters.spaces, {}
+        keys = [(id(player.strategy), player.role) for player in players]
+        for (identity, role), player in dict(zip(keys, players, strict=True)).items():
+            place = spaces[role].place_of(as_listed_in(spaces[role], player.strategy))
+            places[identity, role] = self._entries if place is None else place + role * len(spaces[0].names)
+        return np.array([places[key] for key in keys])
 
     def _new_model(self, seed: int) -> Any:
         try:
@@ -159,6 +174,13 @@ def _players(model: Any) -> list[Any]:
     return [agent for agent in model.agents if isinstance(agent, Player)]
 
 
+def _means_now(model: Any) -> Floats:
+    """Return the players' cooperation and payoff: of all, and of each role, or 0 for a role that nobody has."""
+    values = np.array([(player.cooperation, player.payoff, player.role) for player in _players(model)])
+    groups = values, values[values[:, 2] == 0], values[values[:, 2] == 1]
+    return np.concatenate([group[:, :2].sum(axis=0) / max(len(group), 1) for group in groups])
+
+
 class _Reporters:
     """The mean of each numeric reporter over one replicate, and its range. A step counts for its generations."""
 
@@ -171,7 +193,7 @@ class _Reporters:
         for name, column in model.datacollector.model_vars.items():
             if not (column and isinstance(column[-1], numbers.Real | np.bool_) and math.isfinite(column[-1])):
                 continue
-            value = float(self.lasting.get(name, column[-1]))
+            value = float(self.lasting[name] if name in self.lasting else column[-1])
             total, counted, least, most = self._tallies.get(name, (0.0, 0, value, value))
             self._tallies[name] = (
                 total + generations * value,

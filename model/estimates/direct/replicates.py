@@ -14,14 +14,23 @@ from ....support.arrays import Floats
 from ....support.errors import InputValueError
 from ...engines.engine import check_length
 from ...parameters import Parameters
-from ..cost import Cost
 from ..estimate import Estimate
 from ..measurement import Measurement, Strand, Strands, Task
 from ..question import Question, trace_horizons
 from ..run_length import MAX_REPLICATES, RunLength
-from .advice import horizon_advice
 from .bounded_mean import mean_and_interval
-from .runs import COOPERATION, PAYOFF, PLAYERS_PER_LOOK_FOR_PARTS, SHARES, Run, Stop, affordable_looks, frequencies_of
+from .runs import (
+    COOPERATION,
+    PAYOFF,
+    PLAYERS_PER_LOOK_FOR_PARTS,
+    ROLES,
+    SHARES,
+    Run,
+    Stop,
+    affordable_looks,
+    frequencies_of,
+    role_rows,
+)
 
 _FIRST_REPLICATES = 16
 #: Each round multiplies the replicates by a factor in this range.
@@ -46,13 +55,15 @@ class Replicates(Measurement):
         check_length("horizon", self.horizon, parameters.population_size)
         #: By the number of replicates. The seed decides them, so each needs working out only once.
         self._half_widths: dict[int, float] = {}
-        least, limit = length.replicates or 1, length.max_generations
-        self._most = MAX_REPLICATES if limit is None else min(limit // self.horizon, MAX_REPLICATES)
-        if least > self._most:
+        if (least := length.replicates or 1) > self._most:
             raise InputValueError(
-                f"max_generations = {limit:,} counts all replicates together, "
+                f"max_generations = {self.limit:,} counts all replicates together, "
                 f"and is below the {least:,} × {self.horizon:,} that they need."
             )
+
+    @property
+    def _most(self) -> int:
+        return int(min(self.limit, MAX_REPLICATES * self.horizon) // self.horizon)
 
     @property
     @abstractmethod
@@ -66,14 +77,22 @@ class Replicates(Measurement):
     def next_tasks(self, strands: Strands) -> list[Task]:
         return self._tasks_for(self._replicates_needed(strands), strands)
 
+    def has_estimate(self, strands: Strands) -> bool:
+        return 0 in strands and strands[0].reached > 0
+
     def estimate(self, strands: Strands) -> Estimate:
-        count, precision = self._replicates_needed(strands), self.length.precision
+        count = self._replicates_needed(strands)
+        for task in self._tasks_for(count, strands)[:1]:  # it was stopped, and those up to the first gap count
+            count = task.strand * self.block + (strands[task.strand].reached if task.strand in strands else 0)
         trace = np.array([mean_and_interval(column) for column in self.results("cooperation", count, strands).T])
         mean, low, high = trace[-1].tolist()
         half_width = max(high - mean, mean - low)
-        advice = None
+        precision, advice = self._target(count, half_width), None
         if precision is not None and half_width > precision:
-            advice = horizon_advice(count, self.horizon, half_width, precision)
+            needed = 1.5 * (half_width / precision) ** 2 * count * self.horizon
+            remedy = f", or raise max_generations to about {needed:.0e}" * (count < MAX_REPLICATES)
+            cause = f"The interval holds, but after {count:,} replicates it is still wider than ±{precision:g}."
+            advice = f"Ask for less precision{remedy}. {cause}"
         sample, means = self._sample(count, strands), self.results("means", count, strands).mean(axis=0)
         return Estimate(
             cooperation=mean,
@@ -81,7 +100,7 @@ class Replicates(Measurement):
             converged=advice is None,
             generations=sum(self.results("generations", count, strands).tolist()),
             mean_payoff=float(means[PAYOFF]),
-            frequencies=frequencies_of(self.parameters, self.pool, means[SHARES], sample),
+            frequencies=frequencies_of(self.pool, means[SHARES], sample),
             r_hat=math.nan,
             effective_samples=float(count),
             precision=precision,
@@ -91,6 +110,7 @@ class Replicates(Measurement):
             initial=str(self.initial),
             replicates=count,
             _advice=advice,
+            _roles=role_rows(self.parameters, self.results("means", count, strands)[:, ROLES], mean_and_interval),
             _trace=np.column_stack([self.trace_horizons, trace]),
             _decode_sample=self.decoder(sample),
         )
@@ -129,17 +149,25 @@ class Replicates(Measurement):
 
     def _replicates_needed(self, strands: Strands) -> int:
         """Go through the rounds as a fresh run would, up to the first that is precise enough or not yet finished."""
-        precision, count = self.length.precision, self.length.replicates or min(_FIRST_REPLICATES, self._most)
-        while precision is not None and count < self._most and not self._tasks_for(count, strands):
+        count = self.length.replicates or min(_FIRST_REPLICATES, self._most)
+        while self.length.precision is not None and count < self._most and not self._tasks_for(count, strands):
             if count not in self._half_widths:
                 mean, low, high = mean_and_interval(self.results("cooperation", count, strands)[:, -1])
                 self._half_widths[count] = max(high - mean, mean - low)
+            precision = self._target(count, self._half_widths[count]) or 1
             if self._half_widths[count] <= precision:
                 break
             # The width falls like 1/n while few replicates differ, and later like 1/√n.
             growth = np.clip((self._half_widths[count] / precision) ** 1.5, *_GROWTH)
             count = min(math.ceil(count * growth), self._most)
         return count
+
+    def _target(self, count: int, half_width: float) -> float | None:
+        return self.length.target(half_width, count * self.replicate_seconds)
+
+    @property
+    def replicate_seconds(self) -> float:
+        return self.cost.replicate(self.horizon)
 
     def _sample(self, count: int, strands: Strands) -> Genotypes:
         """Return equally many players from each replicate that has any."""
@@ -159,13 +187,11 @@ def _players_from(replicate: int) -> int:
 class EngineReplicates(Replicates):
     """Replicates on a bare engine. One that outlasts a segment waits in the strand's data, as `run`."""
 
-    @property
-    def family(self) -> str:
-        return "replicates"
+    family = "replicates"
 
     @property
     def block(self) -> int:
-        return min(max(int(self._cost.segment / self._cost.replicate(self.horizon)), 1), _LARGEST_BLOCK)
+        return min(max(int(self.cost.segment / self.cost.replicate(self.horizon)), 1), _LARGEST_BLOCK)
 
     def run_segment(self, task: Task, strand: Strand | None) -> Strand:
         strand = strand or Strand(0, 0, {})
@@ -183,15 +209,11 @@ class EngineReplicates(Replicates):
         generations = strand.reached * self.horizon + run.generation
         return Strand(strand.reached, generations, strand.data | {"run": run._asdict()})
 
-    @cached_property
-    def _cost(self) -> Cost:
-        return Cost(self.parameters, self.pool)
-
     def _continued(self, replicate: int, run: Run | None) -> Run:
         rng = self.generator(replicate, 0 if run is None else run.generation)
         if run is None:
             run = Run.begin(self.start.roster(self.parameters, self.pool, rng), self.pool)
-        until = min(run.generation + self._cost.segment_length(run.roster, run.generation), self.horizon)
+        until = min(run.generation + self.cost.segment_length(run.roster, run.generation), self.horizon)
         stops = [*map(Stop, [self.warm_up, *self.trace_horizons]), *self.looks(replicate)]
         return run.continued(self.new_engine(run.roster, rng), until, stops, rng)
 

@@ -1,6 +1,6 @@
 """One run of the process, as chains and replicates both keep it: its players, its sums, and a sample."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,9 +9,10 @@ from ....agents.spaces.gene_pool import GenePool, Genotypes
 from ....support.arrays import Floats
 from ...engines.engine import Engine, Roster
 from ...parameters import Parameters
+from ..cost import newcomers_per_generation
 
-#: The columns of a run's sums. The last are the shares of a finite set's entries.
-COOPERATION, PAYOFF, SHARES = 0, 1, slice(2, None)
+#: The columns of a run's sums: cooperation and payoff, the same for each of two roles, and a finite set's shares.
+COOPERATION, PAYOFF, ROLES, SHARES = 0, 1, slice(2, 6), slice(6, None)
 
 #: A look at the population costs about as much as simulating a few hundred mutants.
 _MUTANTS_BETWEEN_LOOKS = 10_000
@@ -38,7 +39,7 @@ class Run(NamedTuple):
 
     @classmethod
     def begin(cls, roster: Roster, pool: GenePool) -> Self:
-        sums = np.zeros(2 + (0 if pool.members is None else len(pool.members.tables)))
+        sums = np.zeros(SHARES.start + (0 if pool.members is None else len(pool.members.tables)))
         return cls(0, roster, sums, sums[None], roster.genotypes.take(np.arange(0)))
 
     def continued(self, engine: Engine, until: int, stops: Iterable[Stop], rng: np.random.Generator) -> "Run":
@@ -51,6 +52,7 @@ class Run(NamedTuple):
                 generation += ahead
                 sums[COOPERATION] += stretch.cooperation
                 sums[PAYOFF] += stretch.payoff
+                sums[ROLES] += 0 if stretch.roles is None else stretch.roles.ravel()
                 sums[SHARES] = self.sums[SHARES] + engine.time_held()
             if stop is not None and stop.players:
                 samples.append(_draw_players(engine.census().roster, stop.players, rng))
@@ -61,21 +63,42 @@ class Run(NamedTuple):
 
 def affordable_looks(parameters: Parameters, generations: int, most: int) -> int:
     """Return how often to draw players in so many generations: a power of two, up to `most`."""
-    mutants, looks = generations * min(parameters.mutants_per_generation, 1), 1
+    mutants, looks = generations * min(newcomers_per_generation(parameters), 1), 1
     while looks < most and looks * _MUTANTS_BETWEEN_LOOKS < mutants:
         looks *= 2
     return looks
 
 
-def frequencies_of(parameters: Parameters, pool: GenePool, shares: Floats, sample: Genotypes) -> Floats | None:
+def frequencies_of(pool: GenePool, shares: Floats, sample: Genotypes) -> Floats | None:
     """Return the mean share of each entry of a finite set, or each part of a mixed space. Other spaces have None."""
-    if pool.parts:
+    if pool.parts and pool.role_count == 1:
         return shares if len(shares) else part_shares(pool, sample).mean(axis=0)
-    if parameters.finite_space is None or pool.members is None:
+    if pool.members is None:
         return None
     # Players don't know which entry of a strategy that is listed twice they hold, so its weights divide its share.
-    first_place, chances = pool.entries_of(pool.members.all_tags()), parameters.finite_space.chances
+    first_place = pool.entries_of(pool.members.all_tags(), pool.roles_of(pool.members))
+    chances = np.concatenate([space.chances for space in pool.spaces])
     return np.bincount(first_place, shares)[first_place] * (chances / np.bincount(first_place, chances)[first_place])
+
+
+def role_rows(
+    parameters: Parameters, values: Floats, mean_and_interval: Callable[[Floats], Sequence[float]]
+) -> Floats | None:
+    """Return the rows of `Estimate.roles`, given the columns `ROLES` along the last axis of `values`.
+
+    `mean_and_interval` takes values from 0 to 1. A payoff's bounds are the game's, or wider where it went beyond them.
+    """
+    if parameters.role_count == 1:
+        return None
+    rows = []
+    for role, payoffs in enumerate(parameters.interaction.payoffs):
+        earned = values[..., 2 * role + PAYOFF]
+        lowest, highest = earned.min(initial=min(payoffs)), earned.max(initial=max(payoffs))
+        cooperation = mean_and_interval(values[..., 2 * role + COOPERATION])
+        spread = (highest - lowest) or 1
+        payoff = lowest + spread * np.array(mean_and_interval((earned - lowest) / spread))
+        rows.append([cooperation[0], payoff[0], *cooperation[1:], *payoff[1:]])
+    return np.array(rows)
 
 
 def part_shares(pool: GenePool, players: Genotypes) -> Floats:

@@ -1,5 +1,6 @@
 """Where long-run chains start: far apart, so that a run that is stuck shows it, and only on what the space holds."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,16 @@ class Start(NamedTuple):
 
 def draw_starts(parameters: Parameters, pool: GenePool, initial: Initial, rng: np.random.Generator) -> list[Start]:
     """Return `initial`, defectors, cooperators, what lasts longest in each part of the space, and others."""
-    parts = [part for _, part in pool.split()]
     count = _LEAST_CANDIDATES if parameters.interaction.is_users_own else _CANDIDATES
+    # Random draws come first: they need the most memory, so a lack of it shows at once.
+    starts = [Start(initial.roster(parameters, pool, rng))]
+    starts += (_uniform_starts if parameters.role_count == 1 else _starts_of_roles)(parameters, pool, count, rng)
+    randoms = max(_LEAST_CHAINS - len(starts), 1)
+    return starts + [Start(Initial().roster(parameters, pool, rng)) for _ in range(randoms)]
+
+
+def _uniform_starts(parameters: Parameters, pool: GenePool, count: int, rng: np.random.Generator) -> list[Start]:
+    parts = [part for _, part in pool.split()]
     each = max(count // max(sum(part.members is None for part in parts), 1), _LEAST_CANDIDATES)
     candidates = Genotypes.join([_candidates(part, each, rng) for part in parts])
     cooperation, _ = _round_robin(parameters, pool, candidates)
@@ -47,9 +56,7 @@ def draw_starts(parameters: Parameters, pool: GenePool, initial: Initial, rng: n
         players = np.array([parameters.population_size])
         return Roster.of(genotypes.take(np.array([row])), players, parameters.phenotypic_noise)
 
-    # Random draws come first: they need the most memory, so a lack of it shows at once.
-    starts = [Start(initial.roster(parameters, pool, rng))]
-    starts += [Start(uniform(candidates, row)) for row in (defector, cooperator, defector)]
+    starts = [Start(uniform(candidates, row)) for row in (defector, cooperator, defector)]
     if len(cooperation) <= _FEW:
         others = [row for row in range(len(cooperation)) if row not in (defector, cooperator)]
         starts += [Start(uniform(candidates, row)) for row in (cooperator, *others)]
@@ -60,8 +67,31 @@ def draw_starts(parameters: Parameters, pool: GenePool, initial: Initial, rng: n
             starts.append(Start(uniform(contenders, hardest_cooperator), is_hardest=part.members is None))
             starts += [Start(uniform(contenders, hardest))] * (part.members is not None)
         starts += [Start(uniform(candidates, row)) for row in rng.integers(len(cooperation), size=2).tolist()]
-    randoms = max(_LEAST_CHAINS - len(starts), 1)
-    return starts + [Start(Initial().roster(parameters, pool, rng)) for _ in range(randoms)]
+    return starts
+
+
+def _starts_of_roles(parameters: Parameters, pool: GenePool, count: int, rng: np.random.Generator) -> list[Start]:
+    """Return populations with one strategy for each role: both defect, both cooperate, or one exploits the other."""
+    by_role = [[part for _, part in pool.role(role).split()] for role in (0, 1)]
+    groups = [[_candidates(part, count // 2, rng) for part in parts] for parts in by_role]
+    for group, parts in zip(groups, by_role, strict=True):
+        group += [_contenders(parameters, part, count // 2, rng) for part in parts if part.members is None]
+    both, firsts = Genotypes.join([*groups[0], *groups[1]]), sum(len(group.tables) for group in groups[0])
+    cooperation = _round_robin(parameters, pool, both)[0]
+    given, received = cooperation[:firsts, firsts:], cooperation[firsts:, :firsts].T
+    pairs = list(np.ndindex(given.shape)) if given.size <= _FEW else []
+    # Each pair should hold against others too, so those that give least in general come first.
+    generosity = (given.mean(axis=1)[:, None] + received.mean(axis=0)) / 4
+    for first, second in ((-1, -1), (1, 1), (1, -1), (-1, 1)):
+        pairs.append(np.unravel_index(np.argmax(first * given + second * received - generosity), given.shape))
+    for role, parts in enumerate(by_role):  # and every part of a mixed space, against the most cooperative partner
+        offsets = np.cumsum([0, *(len(group.tables) for group in groups[role])])
+        mutual = given + received - generosity if role == 0 else (given + received - generosity).T
+        for begin, end in pairwise(offsets[: len(parts) + 1] if len(parts) > 1 else ()):
+            own, partner = np.unravel_index(mutual[begin:end].argmax(), mutual[begin:end].shape)
+            pairs.append((partner, begin + own) if role else (begin + own, partner))
+    halves, noise = np.full(2, parameters.population_size // 2), parameters.phenotypic_noise
+    return [Start(Roster.of(both.take(np.array([a, firsts + b])), halves, noise).by_player()) for a, b in pairs]
 
 
 def generations_to_explore(parameters: Parameters, pool: GenePool) -> float:
@@ -71,9 +101,11 @@ def generations_to_explore(parameters: Parameters, pool: GenePool) -> float:
     to be one of them, so until mutation has had time to find them, all chains agree on too low a rate.
     """
     rate = parameters.mutants_per_generation
-    if not 0 < rate < _RESTLESS * parameters.population_size and not parameters.rule.mutants_are_rare:
+    has_long_spells = parameters.rule.mutants_are_rare or 0 < parameters.mutation_rate < _RESTLESS
+    if not (has_long_spells and parameters.rule.copies):
         return 0
-    shares = [share for share, part in pool.split() if _may_be_large_and_pure(part)]
+    parts = [found for role in range(parameters.role_count) for found in pool.role(role).split()]
+    shares = [share for share, part in parts if _may_be_large_and_pure(part)]
     return _MUTANTS_TO_EXPLORE / (min(shares) * rate) if shares else 0
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from ....support.arrays import Floats
+from ....support.arrays import Floats, Integers
 from ...exact.banded import empty_band, log_stationary, set_log_chances
 
 #: The logarithm of a chance that decides the long run only where the chain would otherwise fall apart.
@@ -89,6 +89,16 @@ class ResidentChain(NamedTuple):
         held /= held.sum()
         mean = float(held @ self.means[:, 0])
         return Outlook(held, scipy.linalg.lu_solve(factors, self.means[:, 0] - mean), mean, span)
+
+
+def shares(values: np.ndarray) -> Floats:
+    return (values + 1e-300) / (values + 1e-300).sum()
+
+
+def systematic(expected: Floats, rng: np.random.Generator) -> Integers:
+    """Return indices in order. Each occurs its `expected` number of times, rounded up or down at random."""
+    copies = np.diff(np.floor(np.cumsum(expected) + rng.random()), prepend=0)
+    return np.repeat(np.arange(len(expected)), copies.astype(np.int64))
 
 
 def _completed(step: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""A quick guess at who can replace whom. It decides where trials are spent, and never enters an estimate."""
+"""A quick guess at who can replace whom. It decides where trials are spent, and which members are alike."""
 
 from typing import NamedTuple
 

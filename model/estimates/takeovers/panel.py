@@ -1,113 +1,169 @@
-"""Drawing a panel: a few hundred strategies with weights, which stand for a whole continuous space.
+"""Drawing a panel: some strategies with weights, which stand for a whole space.
 
-Each draw's weight is the space's own density over the density that it was drawn from. So however bad the guess that
-shapes that density, the panel's weighted sums are right on average.
+A list is taken whole. From a cube of genes, each draw's weight is the cube's own density over the density that it was
+drawn from. So however bad the guess that shapes that density, the panel's weighted sums are right on average.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import expit, logsumexp
+from scipy.special import expit, logit, softmax
 
-from ....agents.spaces.gene_pool import GenePool
+from ....agents.spaces.gene_pool import GenePool, Genotypes
 from ....support.arrays import Floats
 from ...parameters import Parameters
-from ...process.mutation import UShaped
-from .chain import ResidentChain
-from .findings import shares
+from .chain import ResidentChain, shares, systematic
 from .guess import Entrants, Guess
-from .sampling import systematic
 
-#: A strategy is a point in log-odds, where the distance from an edge of the space is on a logarithmic scale.
-#: There the space's own density is logistic with scale 1. With this scale it reaches to about 1e-7 from the edges.
+#: With this scale, a logistic density of log-odds reaches to about 1e-7 from the edges of the cube.
 _BROAD = 4.0
-#: The shares of draws from the space itself, from the broad density, and from near points that matter.
-_MIXTURE = 0.1, 0.15, 0.75
-_NEAR = 1.0
-_CENTRES = 192
+#: The share of draws from the cube's own density, and as many from the broad one, whatever the guess says.
+_SAFE_SHARE = 0.08
+_COMPONENTS, _FITTING_STEPS = 12, 4
 _FITS, _FITTING_SIZE = 4, 384
-_CANDIDATES_PER_MEMBER = 8
-#: This share of the members is taken evenly from the candidates, whatever the guess thinks of them.
-_EVENLY = 0.4
+_CANDIDATES_PER_MEMBER = 16
+#: This share of the members is taken evenly from the candidates.
+_EVENLY = 0.25
+#: Candidates are sorted into bands of this width in the logarithm of their lifetimes.
+_BAND = 1.5
 
 
 class Panel(NamedTuple):
-    tables: Floats
+    members: Genotypes
     #: The share of all mutants that each member stands for.
     weights: Floats
 
 
+class _Density(NamedTuple):
+    """A mixture of logistic densities on the log-odds of genes. The first component is the uniform cube itself."""
+
+    chances: Floats
+    #: [component, gene]
+    centres: Floats
+    scales: Floats
+
+    @classmethod
+    def around(cls, chances: Floats, centres: Floats, scales: Floats) -> Self:
+        own = np.ones(centres.shape[1])
+        chances = np.append([_SAFE_SHARE] * 2, (1 - 2 * _SAFE_SHARE) * shares(chances))
+        return cls(chances, np.vstack([0 * own, 0 * own, centres]), np.vstack([own, _BROAD * own, scales]))
+
+    @classmethod
+    def fitted(cls, points: Floats, importance: Floats, rng: np.random.Generator) -> Self:
+        """Fit the weighted points by expectation–maximisation."""
+        centres = points[systematic(_COMPONENTS * importance, rng)]
+        fit = cls(np.ones(len(centres)), centres, np.ones_like(centres))
+        for _ in range(_FITTING_STEPS):
+            parts = importance[:, None] * softmax(fit.log_components(points) + np.log(fit.chances), axis=1) + 1e-100
+            chances, parts = parts.sum(axis=0), parts / parts.sum(axis=0)
+            centres, samples = parts.T @ points, 1 / (parts**2).sum(axis=0)[:, None]
+            squared_scales = np.maximum(parts.T @ points**2 - centres**2, 0) * 3 / np.pi**2
+            # Three more points of scale 1 keep a component with few points from shrinking onto them.
+            fit = cls(chances, centres, np.sqrt((samples * squared_scales + 3) / (samples + 3)))
+        return cls.around(*fit)
+
+    def log_components(self, points: Floats) -> Floats:
+        distances = np.abs(points[:, None] - self.centres) / self.scales
+        return (-distances - 2 * np.log1p(np.exp(-distances)) - np.log(self.scales)).sum(axis=2)
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Return points and their weights. A randomly shifted lattice spreads them more evenly than chance would."""
+        components = self.chances.cumsum()[:-1].searchsorted((np.arange(count) + rng.random()) / count)
+        genes = self.centres.shape[1]
+        ratio = np.roots([1, *[0] * (genes - 1), -1, -1]).real.max()  # the golden ratio of so many dimensions
+        lattice = np.outer(np.arange(count), ratio ** -np.arange(1.0, genes + 1))
+        quantiles = (lattice + rng.random(self.centres.shape)[components]) % 1
+        points = self.centres[components] + self.scales[components] * logit(quantiles.clip(1e-16))
+        logarithms = self.log_components(points)
+        return points, softmax(logarithms + np.log(self.chances), axis=1)[:, 0] / self.chances[0] / count
+
+
 class _Sketch(NamedTuple):
-    points: Floats
-    weights: Floats
+    """Equally many draws from each cube, and then the members of the lists."""
+
+    points: list[Floats]
+    panel: Panel
     entrants: Entrants
 
 
+def listed_panel(pool: GenePool) -> Panel:
+    """Return all members of the parts that are lists."""
+    lists = [(share, part) for share, part in pool.split() if part.members is not None]
+    members = [Genotypes(np.zeros((0, pool.format.width))), *(part.members for _, part in lists if part.members)]
+    return Panel(Genotypes.join(members), np.concatenate([[], *(share * part.space.chances for share, part in lists)]))
+
+
 def draw_panel(
-    parameters: Parameters, pool: GenePool, guess: Guess, size: int, spans: list[float], rng: np.random.Generator
+    parameters: Parameters, pool: GenePool, size: int, spans: list[float], rng: np.random.Generator
 ) -> Panel:
-    """Return about `size` members, crowded where they matter for runs of these lengths. Neighbours are alike."""
+    """Return the lists, and about `size` members of the cubes, crowded where they matter over these spans."""
+    listed, cubes = listed_panel(pool), [(share, part) for share, part in pool.split() if part.members is None]
+    if not cubes:
+        return listed
+    guess, rate = Guess(parameters, pool, rng), parameters.mutants_per_generation
 
-    def tables_at(points: Floats) -> Floats:
-        quantiles = expit(points)
-        return pool.tables_of(UShaped.genes_at(quantiles) if isinstance(parameters.mutation, UShaped) else quantiles)
+    def sketch(count: int, densities: list[_Density]) -> _Sketch:
+        points, members, weights = [], [], []
+        for (share, part), density in zip(cubes, densities, strict=True):
+            drawn, drawn_weights = density.draw(count, rng)
+            points.append(drawn)
+            members.append(parameters.mutation.express(part, expit(drawn)))
+            weights.append(share * drawn_weights)
+        panel = Panel(Genotypes.join([*members, listed.members]), np.concatenate([*weights, listed.weights]))
+        return _Sketch(points, panel, guess.entrants(panel.members.tables))
 
-    def sketch(count: int, centres: Floats) -> _Sketch:
-        points, weights = _draw(count, centres, rng)
-        return _Sketch(points, weights, guess.entrants(tables_at(points)))
-
-    rate, axes = parameters.mutants_per_generation, pool.gene_count
-    known = sketch(_FITTING_SIZE, rng.logistic(0, _BROAD, (_CENTRES, axes)))
+    ones = [np.ones((2, part.gene_count)) for _, part in cubes]
+    densities = [_Density.around(np.ones(2), 0 * one, one * [[_BROAD / 2], [_BROAD]]) for one in ones]
+    known = sketch(_FITTING_SIZE, densities)
     for _ in range(_FITS):
-        importance, _ = _influence(guess, rate, known, known, spans)
-        known = sketch(_FITTING_SIZE, centres := known.points[systematic(_CENTRES * shares(importance**0.7), rng)])
-    candidates = sketch(_CANDIDATES_PER_MEMBER * size, centres)  # pyright: ignore[reportPossiblyUnboundVariable]
-    importance, push = _influence(guess, rate, known, candidates, spans)
-    chances = _inclusion_chances(_EVENLY / len(push) + (1 - _EVENLY) * shares(importance), size)
-    # In the order of what each would add to the estimate, every stretch gets its due, and most scatter cancels.
-    order = np.argsort(push / chances)
-    members = order[systematic(chances[order], rng)]
-    return Panel(tables_at(candidates.points[members]), (candidates.weights / chances)[members])
+        importance = _influence(guess, rate, known, known, spans)[0][: len(cubes) * _FITTING_SIZE] ** 0.85
+        by_cube = zip(known.points, importance.reshape(len(cubes), -1), strict=True)
+        densities = [_Density.fitted(points, shares(values), rng) for points, values in by_cube]
+        known = sketch(_FITTING_SIZE, densities)
 
-
-def _draw(count: int, centres: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Return points of the mixture around `centres`, and their weights."""
-    axes, parts = centres.shape[1], systematic(count * np.array(_MIXTURE), rng)
-    near = centres[rng.permutation(count) % len(centres)] + rng.normal(0, _NEAR, (count, axes))
-    points = np.choose(parts[:, None], [rng.logistic(0, 1, near.shape), rng.logistic(0, _BROAD, near.shape), near])
-    distances = (points**2).sum(axis=1)[:, None] - 2 * points @ centres.T + (centres**2).sum(axis=1)
-    log_near = (
-        logsumexp(-distances / (2 * _NEAR**2), axis=1, b=1 / len(centres)) - axes * np.log(2 * np.pi * _NEAR**2) / 2
+    candidates, count = sketch(_CANDIDATES_PER_MEMBER * size, densities), _CANDIDATES_PER_MEMBER * size * len(cubes)
+    importance, push, leaving = (values[:count] for values in _influence(guess, rate, known, candidates, spans))
+    chances = _inclusion_chances(_EVENLY / count + (1 - _EVENLY) * shares(importance), size)
+    # Taken in this order, every kind of candidate gets its due, and most of the scatter cancels.
+    bands, cooperative = np.log(leaving + 1e-300) // _BAND, candidates.entrants.cooperation[:count] > 0.5
+    order = np.lexsort((push / chances * (-1) ** (bands % 2), bands, cooperative))
+    drawn, (members, weights) = order[systematic(chances[order], rng)], candidates.panel
+    return Panel(
+        Genotypes.join([members.take(drawn), listed.members]),
+        np.append(weights[drawn] / chances[drawn], listed.weights),
     )
-    log_densities = np.column_stack([_log_logistic(points, 1), _log_logistic(points, _BROAD), log_near])
-    return points, np.exp(
-        log_densities[:, 0] - np.asarray(logsumexp(log_densities, axis=1, b=np.array(_MIXTURE)))
-    ) / count
 
 
-def _log_logistic(points: Floats, scale: float) -> Floats:
-    distance = np.abs(points) / scale
-    return (-distance - 2 * np.log1p(np.exp(-distance)) - np.log(scale)).sum(axis=1)
+def names_held(pool: GenePool, genotypes: Genotypes) -> Floats:
+    """Return a row for each strategy, with 1 for the member of a finite set, or the part of a mixture, that it is."""
+    places = pool.parts_of(genotypes) if pool.members is None else pool.entries_of(genotypes.all_tags())
+    return 1.0 * (places[:, None] == np.arange(len(pool.space.names)))
 
 
-def _influence(guess: Guess, rate: float, known: _Sketch, judged: _Sketch, spans: list[float]) -> tuple[Floats, Floats]:
-    """Return how much each of `judged` matters, and which way it pushes the estimate, by a chain on `known`."""
-    among, _ = guess.contests(known.entrants, known.entrants)
-    rates = rate * known.weights * np.exp(among.log_chance(), dtype=float)
-    chain = ResidentChain(rates, known.entrants.cooperation[:, None], shares(known.weights))
-    into, out_of = guess.contests(known.entrants, judged.entrants)
-    entries = rate * judged.weights * np.exp(into.log_chance(), dtype=float)
-    exits = rate * known.weights * np.exp(out_of.log_chance(), dtype=float)
+def named(tables: Floats, known: Genotypes) -> Genotypes:
+    """Trials keep only rows. Return them with the tags of the `known` strategies that have the same rows."""
+    tags = {table.tobytes(): tag for table, tag in zip(known.tables, known.all_tags(), strict=True)}
+    return Genotypes(tables, np.fromiter((tags.get(table.tobytes()) for table in tables), object, len(tables)))
+
+
+def _influence(guess: Guess, rate: float, known: _Sketch, judged: _Sketch, spans: list[float]) -> tuple[Floats, ...]:
+    """Return how much each of `judged` matters, which way it pushes the estimate, and how fast it is replaced."""
+    weights, (among, _) = known.panel.weights, guess.contests(known.entrants, known.entrants)
+    rates = rate * weights * np.exp(among.log_chance(), dtype=float)
+    chain = ResidentChain(rates, known.entrants.cooperation[:, None], shares(weights))
     if judged is known:
-        np.fill_diagonal(entries, 0)
-        np.fill_diagonal(exits, 0)
-    importance, pushes = np.zeros(len(exits)), []
+        entries = exits = rates * (1 - np.eye(len(rates)))
+    else:
+        into, out_of = guess.contests(known.entrants, judged.entrants)
+        entries = rate * judged.panel.weights * np.exp(into.log_chance(), dtype=float)
+        exits = rate * weights * np.exp(out_of.log_chance(), dtype=float)
+    importance, pushes, leaving = np.zeros(len(exits)), [], exits.sum(axis=1)
     for held, worth, mean, span in map(chain.outlook, spans):
-        own_worth = (judged.entrants.cooperation - mean + span * exits @ worth) / (1 + span * exits.sum(axis=1))
+        own_worth = (judged.entrants.cooperation - mean + span * exits @ worth) / (1 + span * leaving)
         effects = _balanced(held, chain.means[:, 0])[:, None] * entries * (own_worth - worth[:, None])
         importance += shares(np.abs(effects).sum(axis=0))
         pushes.append(effects.sum(axis=0))
-    return importance, pushes[0]
+    return importance, pushes[0], leaving
 
 
 def _balanced(held: Floats, cooperation: Floats) -> Floats:

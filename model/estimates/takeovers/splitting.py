@@ -13,7 +13,7 @@ import numpy as np
 from ....support.arrays import Floats, Integers
 from ...engines.compiled.trials import EXCURSION, OUT_OF_TIME, REACHED, RISING, Saved
 from ...engines.trial_engine import Results, TrialEngine
-from .sampling import systematic
+from .chain import systematic
 
 #: An excursion that lasts this many generations without reaching its next level is cut off.
 LONGEST_EXCURSION = 1_000_000
@@ -37,6 +37,13 @@ class Branches(NamedTuple):
     sizes: Integers
     #: The generations since its excursion began, but for those that were skipped.
     ages: Integers
+    #: The first trial that it descends from.
+    roots: Integers
+
+    @classmethod
+    def first(cls, groups: Integers, mutants: Integers, weights: Floats, size: int) -> "Branches":
+        """Return branches that have yet to start, each from the population of its group."""
+        return cls(groups, mutants, weights, groups, np.full_like(groups, size), 0 * groups, 0 * groups)
 
     def take(self, rows: np.ndarray) -> "Branches":
         return Branches._make(column[rows] for column in self)
@@ -97,6 +104,7 @@ class Splitting(NamedTuple):
         # Where a threshold is set, each first branch begins with a random player's mutation into its mutant.
         mutating = self.rng.integers(self.size, size=len(branches.groups)) if self.threshold else None
         reached = int(self.threshold > 0)
+        branches = branches._replace(roots=self.rng.integers(2**62) + np.arange(len(branches.groups)))
         for goal in [level for level in self.ladder.levels if level > reached] + [self.size + 1]:
             survivors: list[tuple[Branches, Saved]] = []
             for stretch in self.run_to(goal, branches, starts, mutating):

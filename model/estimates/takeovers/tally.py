@@ -19,19 +19,17 @@ class Endings(NamedTuple):
     groups: Integers
     mutants: Integers
     weights: Floats
-    ages: Integers
+    roots: Integers
     #: The entry or the lineage, and the table, of the strategy that most players then hold.
     entries: Integers
     tables: Floats
 
 
 class Tally:
-    """Sums are kept apart for even and odd mutants, so that each half of a panel can be solved alone."""
-
     def __init__(self, groups: int, columns: int) -> None:
         self.efforts = np.zeros(groups)
-        self._sums, self._endings = np.zeros((groups, 2, columns)), list[Endings]()
-        self._long, self._cut_off, self._grains = np.zeros((3, groups))
+        self._sums, self._endings = np.zeros((groups, columns)), list[Endings]()
+        self._long, self._cut_off, self._grains, self._ages = np.zeros((4, groups))
 
     def add(self, stretch: Stretch, efforts: Floats) -> None:
         branches, results, count = stretch.branches, stretch.results, len(efforts)
@@ -40,16 +38,18 @@ class Tally:
         np.divide(np.bincount(branches.groups, weights, count), numbers, out=self._grains, where=numbers > 0)
         if not stretch.in_excursion:
             return
-        places = 2 * branches.groups + branches.mutants % 2
         for column, values in enumerate(results.sums.T):
-            self._sums[:, :, column] += np.bincount(places, weights * values, 2 * count).reshape(count, 2)
+            self._sums[:, column] += np.bincount(branches.groups, weights * values, count)
+        self._ages += np.bincount(
+            branches.groups, weights * results.worked * (branches.ages - results.worked / 2), count
+        )
         overtime = np.clip(results.worked - np.maximum(LONG_EXCURSION - (branches.ages - results.worked), 0), 0, None)
         self._long += np.bincount(branches.groups, weights * overtime, count)
         self._cut_off += np.bincount(branches.groups, weights * stretch.cut_off, count)
         ended = np.flatnonzero((results.outcomes == RENEWED) | stretch.cut_off)
         rows, ending = results.commonest_rows(ended), branches.take(ended)
         winners = results.finals.entries[rows], results.finals.tables[rows]
-        self._endings.append(Endings(ending.groups, ending.mutants, weights[ended], ending.ages, *winners))
+        self._endings.append(Endings(ending.groups, ending.mutants, weights[ended], ending.roots, *winners))
 
     def keep_endings(self, wanted: Callable[[Endings], np.ndarray]) -> None:
         """Forget the endings that were no takeovers."""
@@ -64,8 +64,13 @@ class Tally:
 
     @property
     def sums(self) -> Floats:
-        """[group, half]: the generations of excursions, and the sums over them of the population's means."""
-        return self._sums / self.efforts[:, None, None]
+        """For each group, the generations of excursions, and the sums over them of the population's means."""
+        return self._sums / self.efforts[:, None]
+
+    @property
+    def ages(self) -> Floats:
+        """The sum over the generations of excursions of how old they were."""
+        return self._ages / self.efforts
 
     @property
     def long(self) -> Floats:

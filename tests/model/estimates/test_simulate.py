@@ -96,15 +96,16 @@ def test_a_chain_starts_among_cooperators_who_last_even_if_they_are_too_rare_to_
 
 def test_chains_in_a_large_pure_space_must_have_explored_it_however_well_they_agree():
     given = {"strategy_space": "pure-memory-2", "error_rate": 0.001, "cost": 0.1, "population_size": 20}
-    estimate = simulate(mutation_rate=0.05, generations=200_000, rng=1, **given)
+    estimate = simulate(mutation_rate=0.05, generations=500_000, rng=1, **given)
     assert estimate.r_hat < 1.1 and estimate.effective_samples > 100
     assert not estimate.converged and "at least 2e+06 generations" in estimate.advice
 
 
-def test_without_mutation_the_interval_covers_every_start():
+def test_without_mutation_there_is_no_estimate_and_the_interval_covers_every_start():
     estimate = simulate(strategy_space=S3, mutation_rate=0, rng=1)
     assert (estimate.converged, estimate.interval) == (False, (0, 1))
-    assert "depends on the start" in estimate.advice
+    assert np.isnan([estimate.cooperation, estimate.mean_payoff, *estimate.frequencies]).all()
+    assert "depends on the start" in estimate.advice and "unknown" in str(estimate)
 
 
 def test_chains_must_agree_on_shares_too():

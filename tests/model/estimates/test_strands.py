@@ -10,13 +10,14 @@ from horizons import ExactRun
 from reference import S3
 
 from reciprocity.agents import Counting, Strategy, parse_strategy
+from reciprocity.batch.store.strands import NotStorable, strand_from_plain, strand_to_plain
 from reciprocity.model import ReciprocityModel, simulate
 from reciprocity.model.estimates import cost
 from reciprocity.model.estimates.measurement import Strand
 from reciprocity.model.estimates.methods import measurement
-from reciprocity.model.estimates.plain import NotStorable, strand_from_plain, strand_to_plain
 from reciprocity.model.estimates.question import Question
 from reciprocity.model.estimates.run_length import RunLength
+from reciprocity.model.workers.driver import run
 
 SMALL = {"strategy_space": S3, "population_size": 10, "cost": 0.4, "mutation_rate": 0.05}
 
@@ -76,7 +77,7 @@ def summary(estimate):
     ids=["chains", "fixed chains", "replicates", "a user's class", "its chains", "a model"],
 )
 def test_order_and_storage_change_nothing(given):
-    assert finish(request(**given), {})[0] == summary(request(**given).run())
+    assert finish(request(**given), {})[0] == summary(run(request(**given)))
 
 
 @pytest.mark.parametrize(
@@ -92,7 +93,7 @@ def test_asking_for_more_goes_on_from_what_is_there_to_the_result_of_a_fresh_run
     strands, first, then = {}, request(**SMALL | first), request(**SMALL | then)
     _, spent = finish(first, strands)
     assert then.family == first.family and then.fits(strands)
-    (result, more), fresh = finish(then, strands), then.run()
+    (result, more), fresh = finish(then, strands), run(then)
     assert result == summary(fresh)
     assert 0 < more == fresh.generations - spent
 
@@ -101,7 +102,7 @@ def test_asking_for_less_takes_the_first_replicates_but_cannot_shorten_chains():
     replicates, chains = {}, {}
     finish(request(horizon=50, replicates=9, **SMALL), replicates)
     fewer = request(horizon=50, replicates=4, **SMALL)
-    assert finish(fewer, replicates) == (summary(fewer.run()), 0)
+    assert finish(fewer, replicates) == (summary(run(fewer)), 0)
     finish(request(precision=0.02, **SMALL), chains)
     assert not request(precision=0.05, **SMALL).fits(chains)
     assert request(generations=10**5, **SMALL).family != request(precision=0.02, **SMALL).family
@@ -129,7 +130,7 @@ def test_what_is_not_data_is_not_stored():
 
 @pytest.mark.parametrize(
     "change",
-    [{"version": 0}, {"data": ["array", "<f8", [2], "AAAA"]}, {"data": ["strategy", "Nobody", ["dict"]]}, {"data": []}],
+    [{"data": ["array", "<f8", [2], "AAAA"]}, {"data": ["strategy", "Nobody", ["dict"]]}, {"data": []}],
 )
 def test_what_is_foreign_or_damaged_is_not_read(change):
     with pytest.raises(NotStorable):

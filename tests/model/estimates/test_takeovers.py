@@ -2,17 +2,15 @@
 
 import numpy as np
 import pytest
-from literal import Few
 
-from reciprocity.agents import ALLC, ALLD, GTFT, WSLS, FiniteSpace, Reactive
+from reciprocity.agents import ALLC, ALLD, GTFT, WSLS, FiniteSpace, MemoryOne, Reactive, StrategySpace
 from reciprocity.model import exact, simulate
 from reciprocity.model.engines.engine import Roster
 from reciprocity.model.engines.trial_engine import TrialEngine
-from reciprocity.model.estimates.takeovers import method, panel, splitting
+from reciprocity.model.estimates.takeovers import method, one_panel, panel, splitting
 from reciprocity.model.estimates.takeovers.chain import ResidentChain
-from reciprocity.model.estimates.takeovers.guess import Guess
-from reciprocity.model.estimates.takeovers.panel_survey import PanelSurvey
-from reciprocity.model.estimates.takeovers.set_survey import SetSurvey
+from reciprocity.model.estimates.takeovers.panel_rates import PanelTrials
+from reciprocity.model.estimates.takeovers.set_rates import SetTrials
 from reciprocity.model.estimates.takeovers.tally import Endings
 from reciprocity.model.parameters import Parameters
 
@@ -44,8 +42,8 @@ def test_the_chain_keeps_its_digits_when_takeovers_are_very_rare():
 def test_a_panel_crowds_the_edges_but_its_weights_give_the_space_back(mutants):
     parameters, rng = Parameters(cost=0.8, mutants=mutants), np.random.default_rng(1)
     pool = parameters.gene_pool()
-    panels = [panel.draw_panel(parameters, pool, Guess(parameters, pool, rng), 200, [1e8], rng) for _ in range(4)]
-    tables, weights = (np.concatenate(part) for part in zip(*panels, strict=True))
+    panels = [panel.draw_panel(parameters, pool, 200, [1e8], rng) for _ in range(4)]
+    tables, weights = np.vstack([p.members.tables for p in panels]), np.concatenate([p.weights for p in panels])
     near_edge = tables[:, 0] > 0.999
     true_share = 1e-3 if mutants == "uniform" else 2 / np.pi * np.arcsin(np.sqrt(1e-3))
     assert near_edge.mean() > 0.1
@@ -53,27 +51,16 @@ def test_a_panel_crowds_the_edges_but_its_weights_give_the_space_back(mutants):
     assert weights @ near_edge / 4 == pytest.approx(true_share, rel=0.3)
 
 
-def cooperation_by_first_causes(parameters, seed):
-    """Treat three strategies as a panel of a continuous space, in which every mutant is a lineage of its own."""
-    pool, rng = parameters.gene_pool(), np.random.default_rng(seed)
-    tables = pool.encode(S3).tables
-    engine = TrialEngine(parameters, pool, Roster.of(pool.encode([ALLD]), [parameters.population_size], 0.0), rng)
-    members = panel.Panel(np.repeat(tables, 16, axis=0), np.full(48, 1 / 48))
-    survey = PanelSurvey(
-        parameters, engine, Guess(parameters, pool, rng), members, panel.Panel(tables[:1], np.ones(1)), rng
-    )
-    chain = survey.carry_out(3e4, [1e9]).chain
-    return chain.long_run_shares() @ chain.means[:, 0]
-
-
 def test_an_excursion_counts_whoever_ends_as_the_resident(monkeypatch):
-    """GTFT falls in two steps: ALLC drifts up, and ALLD then invades."""
-    setting = {"population_size": 30, "cost": 0.6, "mutation_rate": 0.01}
-    truth = exact.stationary(strategy_space=FiniteSpace(S3), **setting).cooperation
-    parameters = Parameters(strategy_space=Few(S3), **setting)
-    assert cooperation_by_first_causes(parameters, 1) == pytest.approx(truth, abs=0.05)
-    monkeypatch.setattr(PanelSurvey, "is_takeover", staticmethod(lambda endings: endings.entries == 2))
-    assert cooperation_by_first_causes(parameters, 1) > truth + 0.2
+    """GTFT falls in two steps: ALLC drifts up, and ALLD then invades. Here the set is run as a large one would be."""
+    monkeypatch.setattr(one_panel, "MAX_SMALL_SET", 0)
+    monkeypatch.setattr(method, "GRADES", [method.Grade(96, 1e4)])
+    setting = SMALL | {"population_size": 30, "cost": 0.6}
+    truth, estimate = exact.stationary(**setting), simulate(method="takeovers", replicates=4, rng=1, **setting)
+    assert estimate.cooperation == pytest.approx(truth.cooperation, abs=0.05)
+    assert estimate.frequencies == pytest.approx(truth.frequencies, abs=0.06)
+    monkeypatch.setattr(PanelTrials, "is_takeover", staticmethod(lambda endings: endings.entries == 2))
+    assert simulate(method="takeovers", replicates=1, rng=1, **setting).cooperation > truth.cooperation + 0.2
 
 
 def test_a_finite_set_gets_the_exact_rate_shares_and_payoff():
@@ -90,11 +77,11 @@ def test_one_lucky_takeover_does_not_pick_the_group_that_measures_a_rate():
     parameters, rng = Parameters(**SMALL), np.random.default_rng(1)
     pool = parameters.gene_pool()
     engine = TrialEngine(parameters, pool, Roster.of(pool.encode([ALLD]), [20], 0.0), rng)
-    survey = SetSurvey(parameters, engine, np.eye(3)[0], rng)
+    survey = SetTrials(parameters, engine, np.eye(3)[0], rng)
     survey._tally.efforts += 1
     # GTFT replaces ALLD thirty times in its own group of the first half, and in ten heavy copies in ALLC's.
     groups, weights, ones = np.array([2] * 30 + [4] * 10), np.array([1e-8] * 30 + [1e-5] * 10), np.ones(40, int)
-    survey._tally._endings = [Endings(groups, ones, weights, ones, ones, np.zeros((40, 0)))]
+    survey._tally._endings = [Endings(groups, ones, weights, np.arange(40), ones, np.zeros((40, 0)))]
     assert survey._picks()[0, 0, 1] == 1
 
 
@@ -104,8 +91,8 @@ def test_the_trace_follows_the_start_and_the_same_seed_gives_the_same_result(sma
         return simulate(method="takeovers", rng=1, **given).trace.set_index("horizon").cooperation
 
     from_outside, from_defectors = trace(Reactive(1, 0.05)), trace({"alld": 19, "allc": 1})
-    assert from_outside[1000] > 0.95
-    assert from_defectors[1000] < 0.05
+    assert from_outside[2000] > 0.95
+    assert from_defectors[2000] < 0.05
     assert from_outside[10**9] == pytest.approx(from_defectors[10**9], abs=0.1)
     assert trace(Reactive(1, 0.05)).equals(from_outside)
 
@@ -117,25 +104,59 @@ def test_rare_mutations_in_a_finite_set_are_exact_however_rare_the_takeovers():
     assert estimate.frequencies == pytest.approx(truth.frequencies, abs=1e-9)
 
 
+def test_residents_say_who_lasts_how_long_and_who_ends_it():
+    given = {"strategy_space": FiniteSpace(S3), "update_rule": "rare-mutation", "cost": 0.65}
+    residents = simulate(method="takeovers", **given).residents
+    chances = np.array([[exact.fixation_probability(m, r, cost=0.65) * (m != r) for m in S3] for r in S3])
+    shares = exact.stationary(**given).frequencies
+    order = np.argsort(-shares)
+    assert list(residents.columns) == ["strategy", "share", "lifetime", "successor"]
+    assert list(residents.strategy) == [S3[place] for place in order]
+    assert list(residents.share) == pytest.approx(shares[order])
+    assert list(residents.lifetime) == pytest.approx(3 / chances.sum(axis=1)[order])
+    assert list(residents.successor) == [S3[place] for place in chances.argmax(axis=1)[order]]
+    assert simulate(generations=100, **given).residents is None
+
+
 def test_a_first_resident_from_outside_the_space_keeps_its_name(small_panels):
     given = {"update_rule": "rare-mutation", "cost": 0.2, "initial": WSLS, "horizon": 1000, "replicates": 1}
-    assert set(simulate(method="takeovers", rng=1, **given).strategies) == {WSLS}
+    assert simulate(method="takeovers", rng=1, **given).residents.strategy[0] == WSLS
 
 
-def test_rare_reactive_mutants_agree_with_plain_runs(small_panels):
-    given = {"update_rule": "rare-mutation", "population_size": 30, "cost": 0.3, "rng": 1}
-    estimate, plain = simulate(method="takeovers", precision=0.04, **given), simulate(precision=0.02, **given)
-    assert estimate.converged
-    assert estimate.interval[0] < plain.interval[1]
-    assert plain.interval[0] < estimate.interval[1]
+class Nice(StrategySpace):
+    kind = MemoryOne
+    gene_count = 3
+
+    def express(self, genes):
+        return np.column_stack([1 - genes[:, 0] ** 2, genes[:, 1:], genes[:, 1]])
+
+
+@pytest.mark.parametrize("space", ["reactive", Nice, "reactive + 0.1*{wsls, alld}"])
+def test_rare_mutants_from_cubes_and_mixtures_agree_with_plain_runs(small_panels, space):
+    given = {"strategy_space": space, "update_rule": "rare-mutation", "population_size": 20, "cost": 0.3, "rng": 1}
+    estimate, plain = simulate(method="takeovers", replicates=4, **given), simulate(generations=10**6, **given)
+    assert estimate.converged and estimate.half_width < 0.05
+    assert estimate.cooperation == pytest.approx(plain.cooperation, abs=estimate.half_width + plain.half_width)
+    assert estimate.residents.share.sum() == pytest.approx(1) and estimate.residents.share.is_monotonic_decreasing
+    assert all(map(estimate.parameters.space.holds, estimate.residents.strategy))
+
+
+def test_a_horizon_within_a_long_coexistence_has_no_estimate_and_the_trace_leaves_it_out(small_panels):
+    given = {"game": "1,1,4,0", "population_size": 40, "mutation_rate": 1e-4, "strategy_space": "alld, allc, 0.2*tft"}
+    given |= {"initial": "alld", "method": "takeovers", "replicates": 4, "rng": 1}
+    short = simulate(horizon=1000, **given)
+    assert np.isnan(short.cooperation) and not short.converged
+    assert short.interval[0] < 0.117 < short.interval[1]  # from 1,500 plain replicates
+    assert short.trace is None
+    assert simulate(horizon=10**7, **given).trace.horizon.min() > 1000
 
 
 @pytest.mark.parametrize(
     ("given", "reason"),
     [
-        ({"population_size": 100, "mutation_rate": 0.5}, "Renewals are too rare"),
+        ({"population_size": 100, "mutation_rate": 0.5}, "seldom comes back"),
         ({"horizon": 100}, "horizon is too short"),
-        ({"replicates": 2}, "at least 4 panels"),
+        ({"replicates": 2}, "at least 4"),
         (
             {"strategy_space": "alld, gtft(0.2)", "selection_strength": "inf", "mutation_rate": 1e-9, "cost": 0.6},
             "too seldom",
@@ -146,6 +167,7 @@ def test_it_says_when_it_is_not_to_be_trusted(small_panels, given, reason):
     estimate = simulate(method="takeovers", rng=1, **{"replicates": 4} | SMALL | given)
     assert not estimate.converged
     assert reason in estimate.advice
+    assert np.isnan(estimate.cooperation) == ("replicates" not in given)
 
 
 def test_excursions_that_are_cut_off_leave_the_answer_open(small_panels, monkeypatch):
@@ -160,7 +182,8 @@ def test_excursions_that_are_cut_off_leave_the_answer_open(small_panels, monkeyp
     ("given", "reason"),
     [
         ({"strategy_space": "memory-2"}, "not memory-2"),
-        ({"strategy_space": Few(S3)}, "covers the spaces"),
+        ({"strategy_space": "pure-memory-2"}, "up to 8 genes"),
+        ({"second_space": "alld"}, "two roles"),
         ({"update_rule": "death-birth"}, "not death-birth"),
         ({"network": "ring"}, "network"),
         ({"mutants": "local(0.1)"}, "their parent"),
@@ -174,13 +197,11 @@ def test_other_settings_are_refused_with_the_reason(given, reason):
         simulate(method="takeovers", **given)
 
 
-def test_a_limit_too_low_for_larger_panels_is_spent_on_more_of_the_small_ones(monkeypatch):
-    monkeypatch.setattr(method, "GRADES", [method.Grade(96, 2e3), method.Grade(96, 1e9)])
-    first = simulate(**SMALL, method="takeovers", replicates=4, rng=1)
-    limit = max(3 * first.generations, 4 * 10**5)
-    capped = simulate(**SMALL, method="takeovers", replicates=4, precision=1e-4, max_generations=limit, rng=1)
-    assert not capped.converged
-    assert capped.replicates >= 8
+def test_a_limit_ends_the_panels(small_panels):
+    first = simulate(**SMALL, method="takeovers", replicates=5, rng=1)
+    limit = 3 * first.generations
+    capped = simulate(**SMALL, method="takeovers", precision=0.002, max_generations=limit, rng=1)
+    assert not capped.converged and "raise max_generations" in capped.advice
     assert 0.7 * limit < capped.generations < 1.2 * limit
 
 

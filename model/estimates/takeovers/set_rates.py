@@ -5,8 +5,8 @@ import numpy as np
 from ....support.arrays import Floats, Integers
 from ...engines.trial_engine import TrialEngine
 from ...parameters import Parameters
-from .chain import Outlook, ResidentChain
-from .findings import FEW_EXITS, Findings, Survey, shares
+from .chain import Outlook, ResidentChain, shares
+from .rates import FEW_EXITS, Findings, RateTrials
 from .splitting import Branches, Splitting, new_ladder, split
 from .tally import Tally
 
@@ -18,7 +18,7 @@ _NEGLIGIBLE = 0.02
 _USUAL_DISCORD, _MOST_DISCORD = 2.5, 10
 
 
-class SetSurvey(Survey):
+class SetTrials(RateTrials):
     """A group is a resident, a challenger whose players set the levels, and one of two independent halves.
 
     Every group of a resident measures all its rates without bias, but only those well whose way leads through its
@@ -28,10 +28,9 @@ class SetSurvey(Survey):
     most_for_a_group = 1.0
 
     def __init__(self, parameters: Parameters, engine: TrialEngine, start: Floats, rng: np.random.Generator) -> None:
-        assert parameters.finite_space is not None
         self._strategies, self._start, count = engine.seated, start, len(start)
         #: Groups are numbered along these axes. A strategy that is no member never comes back, so it can't challenge.
-        self._shape = count, len(parameters.finite_space.strategies), 2
+        self._shape = count, len(parameters.space.strategies), 2
         self._residents, challengers, _ = np.indices(self._shape).reshape(3, -1)
         # The resident's own place among the challengers is taken by all the others together.
         self._challengers = np.where(challengers == self._residents, ~challengers, challengers)
@@ -50,10 +49,8 @@ class SetSurvey(Survey):
             return [branches.weights]
 
         groups = np.flatnonzero(efforts)
-        nothing = np.zeros_like(groups)
-        whole = Branches(
-            groups, self._challengers[groups], np.ones(len(groups)), self._residents[groups], nothing, nothing
-        )
+        whole = Branches.first(groups, self._challengers[groups], np.ones(len(groups)), 0)
+        whole = whole._replace(origins=self._residents[groups])
         first = split(whole, efforts, appeal, self._splitting.rng)
         for stretch in self._splitting.follow(first, self._splitting.strategies, efforts, appeal):
             self._tally.add(stretch, efforts)
@@ -61,22 +58,15 @@ class SetSurvey(Survey):
         self._tally.keep_endings(lambda endings: endings.entries != self._residents[endings.groups])
 
     def findings(self) -> Findings:
-        tally, exits, halves = self._tally, self._tally.exits, self._halves()
-        chain, unseen, time = self._whole(halves), self._unseen(), self._cycles()[:, 0]
-        # Takeovers that may have been missed could move the estimate either way. So try all of each way together.
-        worth = chain.outlook(1 / (unseen.max() + 1e-15)).worth
-        rises = worth > worth[:, None]
-        doubts = [chain._replace(rates=chain.rates + unseen * way) for way in (rises, ~rises, 1)]
-        leaving = self._by_winner(exits.weights).sum(axis=(1, 2, 3))
-        handovers = self._by_winner(exits.weights * exits.ages).sum(axis=(1, 2, 3)) / (leaving + 1e-300)
-        long, cut_off = self._per_cycle(tally.long) / time, self._per_cycle(tally.cut_off) / time
-        return Findings(self._strategies, chain, halves, doubts, None, long, cut_off, handovers)
+        tally, time = self._tally, self._cycles()[:, 0]
+        by_resident = (self._per_cycle(values) / time for values in (tally.long, tally.cut_off, tally.ages))
+        return Findings(self._strategies, self._chain(), self._unseen(), *by_resident)
 
     def steering_chains(self) -> list[ResidentChain]:
         count = len(self._start)
         if not self._tally.efforts.any():
             return [ResidentChain(1.0 - np.eye(count), np.zeros((count, 1)), np.full(count, 1 / count))]
-        chain = self._whole(self._halves())
+        chain = self._chain()
         return [chain._replace(rates=chain.rates + self._unseen()), chain]
 
     def needs(self, chain: ResidentChain, outlook: Outlook) -> Floats:
@@ -90,7 +80,7 @@ class SetSurvey(Survey):
 
     def lacking(self, span: float) -> np.ndarray:
         """Most pairs never replace each other. It is enough to show that they add little to a resident's rate."""
-        chain, members = self._whole(self._halves()), self._shape[1]
+        chain, members = self._chain(), self._shape[1]
         leaving, held = chain.rates.sum(axis=1, keepdims=True), chain.outlook(span).held[:, None]
         open_pairs = (self._unseen() > _NEGLIGIBLE * (leaving + 1 / span)) & (held > _NEGLIGIBLE) & (chain.rates == 0)
         return np.repeat(open_pairs[:, :members].ravel(), 2)
@@ -124,7 +114,7 @@ class SetSurvey(Survey):
 
     def _cycles(self) -> Floats:
         """Return each resident's mean time from one renewal to the next, and the sums over it."""
-        return self._per_cycle(self._tally.sums.sum(axis=1))
+        return self._per_cycle(self._tally.sums)
 
     def _unseen(self) -> Floats:
         """Return the rates of takeovers that may have been missed: where few were seen, or the halves disagree."""
@@ -137,9 +127,6 @@ class SetSurvey(Survey):
         unseen = grains * (seen < FEW_EXITS) + higher * np.maximum(discord**2 - _USUAL_DISCORD**2, 0)
         return unseen * (1 - np.eye(count)) / self._cycles()[:, :1]
 
-    def _halves(self) -> list[ResidentChain]:
-        cycles, chances = self._cycles(), self._picked(self._by_winner(self._tally.exits.weights))
-        return [ResidentChain(half / cycles[:, :1], cycles[:, 1:] / cycles[:, :1], self._start) for half in chances]
-
-    def _whole(self, halves: list[ResidentChain]) -> ResidentChain:
-        return halves[0]._replace(rates=(halves[0].rates + halves[1].rates) / 2)
+    def _chain(self) -> ResidentChain:
+        cycles, chances = self._cycles(), self._picked(self._by_winner(self._tally.exits.weights)).mean(axis=0)
+        return ResidentChain(chances / cycles[:, :1], cycles[:, 1:] / cycles[:, :1], self._start)

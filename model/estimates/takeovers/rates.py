@@ -7,13 +7,13 @@ import numpy as np
 
 from ....agents.spaces.gene_pool import Genotypes
 from ....support.arrays import Floats
-from .chain import Outlook, ResidentChain
+from .chain import Outlook, ResidentChain, shares
 from .splitting import LONGEST_CYCLE
 
 #: With fewer takeovers seen than this, a rate may well be larger than it seems.
 FEW_EXITS = 5
 #: The effort is spent in these parts, and each is planned from what the earlier ones have shown.
-_ROUNDS = 0.35, 0.3, 0.35
+_ROUNDS = 0.45, 0.25, 0.3
 _LEAST_EFFORT = 32
 #: After each round, groups that lack takeovers get their effort tripled, up to this many times.
 _REPEATS = 4
@@ -24,27 +24,25 @@ _HOPELESS = 0.5
 class Findings(NamedTuple):
     residents: Genotypes
     chain: ResidentChain
-    #: The same from each half of the panel or of the trials. How they differ from the whole shows the bias.
-    halves: list[ResidentChain]
-    #: The same, had a few more takeovers been seen where there were few.
-    doubts: list[ResidentChain]
-    #: The same, had rare mutants done as well during others' excursions as in quiet times.
-    overlap: ResidentChain | None
+    #: The rates of takeovers that may have been missed.
+    unseen: Floats
     #: For each resident, the share of its time in long excursions.
     long: Floats
     #: For each resident, the chance in a generation that an excursion begins which was cut off.
     cut_off: Floats
-    #: For each resident, how many generations its replacement takes once it has begun.
-    handovers: Floats
+    #: For each resident, the mean age of the excursion under way, counting quiet generations as 0.
+    ages: Floats
 
 
-class Survey(ABC):
+class RateTrials(ABC):
     """Trials in rounds, each spent where the estimate is least sure."""
 
     #: How many groups share the effort.
     groups: int
     #: The share of the effort up to which a group that lacks takeovers gets more.
-    most_for_a_group = 0.02
+    most_for_a_group = 0.04
+    #: The share of the first round's effort that all groups get alike.
+    evenly = 0.0
 
     @abstractmethod
     def cycle_length(self, span: float) -> float:
@@ -77,7 +75,8 @@ class Survey(ABC):
             views = [(chain, chain.outlook(span)) for span in spans for chain in self.steering_chains()]
             needs = sum(shares(self.needs(*view)) * (3 if view[1].span == spans[0] else 1) for view in views)
             wanted = shares(np.power(needs, 0.8)) * effort * sum(_ROUNDS[: place + 1])
-            efforts = part * effort * shares(np.maximum(wanted - spent, 0))
+            efforts = shares(np.maximum(wanted - spent, 0))
+            efforts = part * effort * (efforts if place else (1 - self.evenly) * efforts + self.evenly / self.groups)
             efforts = np.where(efforts < _LEAST_EFFORT, _LEAST_EFFORT * (spent == 0), efforts)
             for _ in range(1 + _REPEATS):
                 if efforts.any():
@@ -89,7 +88,3 @@ class Survey(ABC):
             if findings.chain.outlook(spans[0]).held @ findings.long > _HOPELESS:
                 break
         return findings  # pyright: ignore[reportPossiblyUnboundVariable]
-
-
-def shares(values: np.ndarray) -> Floats:
-    return (values + 1e-300) / (values + 1e-300).sum()
