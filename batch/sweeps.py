@@ -98,7 +98,7 @@ def load(out: Folder, *, everything: bool = False, trace: bool = False) -> pd.Da
     """
     store = Store(out)
     records = store.everything() if everything else store.last_study()
-    if trace and not any("horizon" in record.options or "method" in record.options for record in records):
+    if trace and not any("horizon" in record.options or (record.result and record.result.trace) for record in records):
         raise InputValueError(f"The cells in {out} have no trace, because they were not run up to a horizon.")
     _warn_of_gaps(records)
     table = trace_table(records) if trace else make_table(records)

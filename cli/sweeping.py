@@ -20,6 +20,7 @@ Scheduler = Annotated[str | None, text_option("Run on the Dask cluster with this
 CELLS_FAILED = 1
 INTERRUPTED = 130
 _MOST_ROWS = 200
+_ALSO_SHOWN = ("method", "replicates", "cooperation_0", "cooperation_1")
 
 
 @contextmanager
@@ -84,13 +85,13 @@ def print_table(records: "Sequence[Record]", out: Path) -> None:
     table = make_table(records)
     formats = dict.fromkeys(RESULT_COLUMNS, "{:.4f}".format)
     formats |= {"converged": lambda converged: "yes" if converged else "no", "generations": "{:,}".format}
-    shown = table.loc[:, [*varied(settings_table(records)), *RESULT_COLUMNS, *table.filter(["replicates"])]]
+    shown = table.loc[:, [*varied(settings_table(records)), *RESULT_COLUMNS, *table.filter(_ALSO_SHOWN)]]
     print(
         shown.to_string(index=False, formatters=formats, float_format="{:.6g}".format, na_rep="-", max_rows=_MOST_ROWS)
     )
-    if doubtful := len(table.loc[~table["converged"] & table["cooperation"].notna()]):
+    if doubtful := len(table.loc[~table["converged"] & table["low"].notna()]):
         messages.print(
-            f"Not converged: {doubtful:,} of {len(table):,} cells. Those need more generations to be trusted."
+            f"Not converged: {doubtful:,} of {len(table):,} cells. For advice, give one to `reciprocity run`."
         )
     if TableFile(out.expanduser()).holds(csv_of(records)):
         messages.print(f"The table is in {out / TABLE}")

@@ -18,9 +18,9 @@ REACTIVE = ["p", "q"]
 
 class Entries(NamedTuple):
     names: list[str]
-    #: A row for each strategy, and its share of the time.
+    #: A row for each strategy, and how much time it stands for.
     values: Floats
-    shares: Floats
+    weights: Floats
 
     @classmethod
     def of(cls, estimate: Estimate) -> "Entries":
@@ -34,12 +34,13 @@ class Entries(NamedTuple):
         parts = [strategy.tables if isinstance(strategy, Informed) else [strategy] * count for strategy in strategies]
         names, values = zip(*map(_tables, zip(*parts, strict=True)), strict=True)
         named = [name + f" in {place}" * (count > 1) for place, part in enumerate(names, 1) for name in part]
-        return cls(named, np.hstack(values), shares / shares.sum())
+        return cls(named, np.hstack(values), shares)
 
     def histogram(self, *entries: str | int) -> Floats:
         """Return the share of time in each bin of one entry, or in each pair of bins of two."""
         chosen = self.values[:, [self.place_of(entry) for entry in entries]]
-        return np.histogramdd(chosen, ABUNDANCE_BINS, [(0, 1)] * len(entries), weights=self.shares)[0].clip(0, 1)
+        times = np.histogramdd(chosen, ABUNDANCE_BINS, [(0, 1)] * len(entries), weights=self.weights)[0]
+        return times / times.sum()
 
     def place_of(self, entry: str | int) -> int:
         places = {name.lower(): place for place, name in enumerate(self.names)}

@@ -3,23 +3,19 @@
 from collections.abc import Sequence
 
 from ...support.errors import InputValueError
-from ...support.text import name_key, suggestion
+from ...support.text import read_choice
 from .declaration import Declaration
-from .exact.payoff_table import PAYOFF_TABLE
-from .exact.reduced_set_bars import REDUCED_SET_BARS
-from .exact.three_strategies import THREE_STRATEGIES
-from .exact.three_strategy_hump import THREE_STRATEGY_HUMP
-from .exact.two_strategies import TWO_STRATEGIES
-from .exact.without_allc import WITHOUT_ALLC
-from .simulated.all_costs import ALL_COSTS
-from .simulated.characteristic_curve import CHARACTERISTIC_CURVE
-from .simulated.diversity_effect import DIVERSITY_EFFECT
-from .simulated.horizon import AGAINST_THE_HORIZON
-from .simulated.lowest_benefit import LOWEST_BENEFIT
-from .simulated.memory_one import MEMORY_ONE
-from .simulated.memory_two import MEMORY_TWO
-from .simulated.phenotypic import PHENOTYPIC
-from .simulated.strategy_abundance import STRATEGY_ABUNDANCE
+from .figures.diversity_effect import DIVERSITY_EFFECT
+from .figures.horizon import AGAINST_THE_HORIZON
+from .figures.lowest_benefit import LOWEST_BENEFIT
+from .figures.memory_one import MEMORY_ONE
+from .figures.memory_two import MEMORY_TWO
+from .figures.phenotypic import PHENOTYPIC
+from .figures.reactive import ALL_COSTS, CHARACTERISTIC_CURVE
+from .figures.reduced_set import PAYOFF_TABLE, REDUCED_SET_BARS, THREE_STRATEGY_HUMP
+from .figures.simplexes import THREE_STRATEGIES, WITHOUT_ALLC
+from .figures.strategy_abundance import STRATEGY_ABUNDANCE
+from .figures.two_strategies import TWO_STRATEGIES
 
 FIGURES = {
     figure.name: figure
@@ -45,12 +41,7 @@ FIGURES = {
 
 def read_figures(names: Sequence[str]) -> list[Declaration]:
     """Return the named figures, each once and in the order given. `all` stands for all of them."""
-    known = {name_key(name): [name] for name in FIGURES} | {"all": list(FIGURES)}
     if not names:
         raise InputValueError(f"Name a figure, or all. The figures are {', '.join(FIGURES)}.")
-    for name in names:
-        if name_key(name) not in known:
-            raise InputValueError(
-                f"Unknown figure {name!r}.{suggestion(name, FIGURES)} The figures are {', '.join(FIGURES)}."
-            )
-    return [FIGURES[name] for name in dict.fromkeys(name for typed in names for name in known[name_key(typed)])]
+    chosen = [read_choice("The figure", name, [*FIGURES, "all"]) for name in names]
+    return list(FIGURES.values()) if "all" in chosen else [FIGURES[name] for name in dict.fromkeys(chosen)]

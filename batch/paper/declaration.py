@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..store.results import CellResult
 from .effort import Effort
-from .points import LONG_RUN_RATE, REPLICATES, TAKEOVERS, Answer, Point, Run, answer
+from .points import Point, Run
 from .verdicts import Finding
 
 _SETTINGS = (
@@ -24,13 +25,8 @@ _OUTCOMES = ("cooperation", "low", "high", "converged", "generations")
 
 
 def tabulate(asked: list[Point], run: Run) -> pd.DataFrame:
-    """Return a row for each point."""
-    return table_of(asked, answer(asked, run))
-
-
-def table_of(asked: Sequence[Point], answers: Sequence[Answer]) -> pd.DataFrame:
-    """Under rare mutations the `mutation_rate` reads 0."""
-    rows = [_row(point, found) for point, found in zip(asked, answers, strict=True)]
+    """Return a row for each point. Under rare mutations the `mutation_rate` reads 0."""
+    rows = map(_row, asked, run([point.cell for point in asked]))
     return pd.DataFrame(rows, columns=pd.Index([*_SETTINGS, "method", "horizon", *_OUTCOMES]))
 
 
@@ -64,11 +60,11 @@ def select(table: pd.DataFrame, **values: Any) -> pd.DataFrame:
 
 def simulated(table: pd.DataFrame) -> pd.DataFrame:
     """Return the rows that come from a simulation."""
-    table = table.reindex(columns=table.columns.union(["method", "converged"], sort=False))
-    return select(table, method=(LONG_RUN_RATE, TAKEOVERS, REPLICATES))
+    table = table.reindex(columns=table.columns.union(["horizon", "converged"], sort=False))
+    return table.dropna(subset=["horizon", "converged"])
 
 
-def _row(point: Point, found: Answer) -> list[Any]:
+def _row(point: Point, result: CellResult) -> list[Any]:
     setting = point.parameters.as_plain() | ({"mutation_rate": 0.0} if point.parameters.rule.mutants_are_rare else {})
-    outcomes = (getattr(found.result, name) for name in _OUTCOMES)
-    return [*(setting[name] for name in _SETTINGS), found.method, found.horizon, *outcomes]
+    horizon = None if point.budget is None else point.question.horizon
+    return [*map(setting.get, _SETTINGS), result.method, horizon, *(getattr(result, name) for name in _OUTCOMES)]

@@ -17,9 +17,9 @@ def space_name(text: str) -> str:
 REDUCED_SET = space_name("alld, gtft(0.1), allc")
 
 #: For a point of a curve. Figures that spend the same on a setting share its cells.
-CURVE = Budget(widest=0.1, aim=0.03, mutants=3e8, trials=7e8)
+CURVE = Budget(widest=0.1, aim=0.03, mutants=3e9)
 #: For a point at which a claim is a close call.
-CLOSE_CALL = Budget(widest=0.04, aim=0.01, mutants=1.2e9, panels=8, trials=4e8)
+CLOSE_CALL = Budget(widest=0.04, aim=0.01, mutants=6e9)
 
 _COARSE_RATES = (1e-4, 1e-3, 0.01, 0.03, 0.05, 0.1, 0.2, 0.4, 0.5, 1.0)
 _FINE_RATES = (1e-4, 1e-3, 3e-3, 0.01, 0.02, 0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)

@@ -63,3 +63,13 @@ def letter(axes: Sequence[Axes], titles: Sequence[str]) -> None:
             and left.get_ylabel() == right.get_ylabel() == "Cooperation"
         ):
             right.set_ylabel("")
+
+
+def caption(simulated_rows: pd.DataFrame) -> str:
+    span = " to ".join(dict.fromkeys(power(pick(simulated_rows["horizon"])) for pick in (min, max)))
+    return f"Simulated points are means over {span} generations from a random start, with 95% intervals."
+
+
+def power(generations: float) -> str:
+    digit, exponent = f"{generations:.0e}".split("e")
+    return f"{digit}e{int(exponent)}"

@@ -1,5 +1,6 @@
 """What the paper's words mean for a curve of cooperation against a mutation rate or a noise."""
 
+import math
 from itertools import combinations, pairwise
 
 import pandas as pd
@@ -20,6 +21,11 @@ def curve(table: pd.DataFrame, x: str = "mutation_rate") -> Curve:
     return {rate: value for rate, value in values(table, x).items() if rate > 0}
 
 
+def known(points: Curve) -> Curve:
+    """Return the points that have an estimate. The others count in a verdict by their interval, but are no top."""
+    return {rate: point for rate, point in points.items() if not math.isnan(point.mean)}
+
+
 def best_rate(points: Curve) -> float | None:
     """Return the rate at the top of the hump: the highest point that has a lower one at a higher rate."""
     falling = [at for at, later in combinations(points, 2) if points[at].mean > points[later].mean + STEP]
@@ -28,7 +34,7 @@ def best_rate(points: Curve) -> float | None:
 
 def valley_beyond(points: Curve, top: float) -> float:
     """Return the rate of the lowest point at a higher rate than `top`."""
-    return min((rate for rate in points if rate > top), key=lambda rate: points[rate].mean)
+    return min((rate for rate in known(points) if rate > top), key=lambda rate: points[rate].mean, default=top)
 
 
 def hump(points: Curve) -> Curve:
@@ -59,7 +65,7 @@ def valley_and_hump(points: Curve) -> Finding:
     surely, possibly = clearest("low", "high")[0] > STEP, clearest("high", "low")[0] > STEP
     if (top := best_rate(points)) is None:
         return decide(surely, possibly, f"no hump; {describe(points, end, rates[0])}")
-    foot = min((rate for rate in points if rate <= top), key=lambda rate: points[rate].mean)
+    foot = min((rate for rate in known(points) if rate <= top), key=lambda rate: points[rate].mean)
     shown = foot, top, valley_beyond(points, top)
     if surely and least_step("low", "high", *shown) <= STEP:  # other points than the extremes settle it
         shown = clearest("low", "high")[1:]

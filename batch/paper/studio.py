@@ -19,10 +19,10 @@ from ..store.files import Folder, check_writable
 from ..store.folder import Store, read_study_seed
 from ..store.results import CellResult
 from ..study.cells import Cell
-from .caption import caption
 from .catalogue import FIGURES
 from .declaration import Declaration, simulated
 from .effort import Effort
+from .layout import caption
 
 
 class ClaimRow(NamedTuple):
@@ -57,9 +57,7 @@ class Studio:
         asked = [
             point for figure in figures for point in figure.points(self._effort) + figure.later_points(self._effort)
         ]
-        return estimate_cost(
-            [cell for point in asked for cell in point.attempts()[:1]], out=self._sweep, seed=self._seed
-        )
+        return estimate_cost([point.cell for point in asked], out=self._sweep, seed=self._seed)
 
     def redraw(
         self,
@@ -82,8 +80,8 @@ class Studio:
         table = figure.table(list(dict.fromkeys(figure.points(self._effort))), run)
         table.to_csv(self.out / f"{figure.name}.csv", index=False, float_format="%.12g", lineterminator="\n")
         picture = figure.draw(table)
-        if line := caption(table):
-            picture.supxlabel(f"{line} {picture.get_supxlabel()}".strip(), fontsize="small")
+        if len(rows := simulated(table)):
+            picture.supxlabel(picture.get_supxlabel() or caption(rows), fontsize="small")
         for text in picture.findobj(Text):
             text.set_text(italic(text.get_text()))
         save(picture, self.out / f"{figure.name}.png")
@@ -91,8 +89,7 @@ class Studio:
         save(picture, self.out / f"{figure.name}.pdf")
         claims = judge(figure, table)
         self._record(figure, claims)
-        converged = simulated(table)["converged"].dropna()
-        return Redrawn(claims, len(converged), sum(not settled for settled in converged))
+        return Redrawn(claims, len(rows), sum(not settled for settled in rows["converged"]))
 
     def _record(self, figure: Declaration, claims: list[ClaimRow]) -> None:
         """Replace this figure's verdicts. Those of other figures in the folder stay, as their pictures do."""

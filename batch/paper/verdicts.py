@@ -32,6 +32,7 @@ NO_DATA = Finding(Verdict.UNDECIDED, "no data")
 
 @dataclass(frozen=True)
 class Value:
+    #: NaN where the interval is all that is known.
     mean: float
     low: float
     high: float
@@ -45,12 +46,13 @@ class Value:
         if self.low == self.high:
             return f"{self.mean:.4g}"
         digits = 3 if self.high - self.low < 0.02 else 2
-        return f"{self.mean:.{digits}f} [{self.low:.{digits}f}, {self.high:.{digits}f}]{'' if self.converged else '*'}"
+        text = f"{self.mean:.{digits}f} [{self.low:.{digits}f}, {self.high:.{digits}f}]{'' if self.converged else '*'}"
+        return text.removeprefix("nan ")
 
 
 def values(table: pd.DataFrame, by: str) -> dict[float, Value]:
     """Return the cooperation in each row, in the order of the column `by`."""
-    rows = table.dropna(subset="cooperation").sort_values(by).to_dict("records")
+    rows = table.dropna(subset="low").sort_values(by).to_dict("records")
     return {row[by]: Value(row["cooperation"], row["low"], row["high"], bool(row["converged"])) for row in rows}
 
 

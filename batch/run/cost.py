@@ -1,6 +1,5 @@
 """What cells will cost, from a short trial of a few of them."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,8 +11,6 @@ from ..study.cells import Cell
 from .progress import duration
 from .runner import cells_to_run, finished_records
 from .trials import alike, timed_seconds
-
-_TRIED_CELLS = 12
 
 
 class Cost(NamedTuple):
@@ -46,12 +43,8 @@ def estimate_cost(cells: Sequence[Cell], *, out: Folder | None = None, seed: See
     to_run = list(cells_to_run(cells, records, finished).values())
     least = most = 0.0
     for group in alike(to_run):
-        parts = math.ceil(min(len(group), _TRIED_CELLS * len(group) / len(to_run)))
-        for place in range(parts):
-            # The cells come sorted by their work, so the middle one can stand for its neighbours.
-            neighbours = group[len(group) * place // parts : len(group) * (place + 1) // parts]
-            tried = neighbours[len(neighbours) // 2]
-            weight = sum(cell.likely_seconds for cell in neighbours) / tried.likely_seconds
-            low, high = timed_seconds(tried)
-            least, most = least + weight * low, most + weight * high
+        tried = group[len(group) // 2]  # they come sorted by their work, so the middle one stands for the rest
+        weight = sum(cell.likely_seconds for cell in group) / tried.likely_seconds
+        low, high = timed_seconds(tried)
+        least, most = least + weight * low, most + weight * high
     return Cost(len(to_run) + len(finished), len(to_run), least, most)

@@ -21,7 +21,7 @@ from ..store.keys import cell_seed
 from ..store.records import Record, records_for
 from ..store.results import CellResult
 from ..store.table import describe_cells, some_of, warn_of_repeats
-from ..study.cells import LONG_RUN, Cell
+from ..study.cells import Cell
 from .progress import SweepProgress, SweepStatus
 from .trials import compile_for
 from .work import CellWork
@@ -117,7 +117,9 @@ class _Ledger:
         for name, cell in self.to_run.items():
             work = CellWork(cell, cell_seed(self._seed, cell))
             is_long = cell.question.model is not None or cell.likely_seconds > _BRIEF_SECONDS
-            job = Job(work, is_long and cell.length is not None, _WORTH_KEEPING_SECONDS * (cell.question == LONG_RUN))
+            job = Job(
+                work, is_long and cell.length is not None, _WORTH_KEEPING_SECONDS * (cell.question.horizon is None)
+            )
             self._begun[job] = name
             if self._checkpoints is not None:
                 self._checkpoints.restore(self._by_name[name], job)

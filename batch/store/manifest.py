@@ -2,7 +2,6 @@
 
 import json
 import platform
-from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -69,10 +68,10 @@ def read_headed(file: Path) -> dict[str, Any]:
     """Return a stored file that has a format and a seed, or raise a ValueError that says what it is instead."""
     if not file.is_file():
         raise ValueError("it is no file" if file.exists() else "it is a link that leads nowhere")
-    data = None
     try:
-        with suppress(ValueError, RecursionError):
-            data = json.loads(file.read_bytes())
+        data = json.loads(file.read_bytes())
+    except (ValueError, RecursionError):
+        data = None
     except OSError as problem:
         raise ValueError(f"it can't be read: {problem.strerror}") from None
     if not (isinstance(data, dict) and type(data.get("format")) is int and type(data.get("seed")) is int):

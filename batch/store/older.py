@@ -66,8 +66,17 @@ class FormerKeys:
 
 
 def as_it_was_stored(table: pd.DataFrame, newest_format: int) -> pd.DataFrame:
-    """Return the table without the columns that the newest format among its cells didn't have."""
+    """Return the table with the columns that the newest format among its cells had."""
+    if newest_format <= 2 and "method" in table:  # it was a part of the setting, and only where it could be chosen
+        method = table.pop("method")
+        if "horizon" in table or (method == "takeovers").any():
+            places = [list(table).index(name) + 1 for name in ("warm_up", "initial") if name in table]
+            table.insert(max(places, default=list(table).index("cooperation")), "method", method)
     return table.loc[:, ~table.columns.str.startswith("share_")] if newest_format == 1 else table
+
+
+def former_method(options: Mapping[str, Any], is_exact: bool) -> str:
+    return "exact" if is_exact else options.get("method", "direct")
 
 
 def is_unedited_table(content: bytes, expected: bytes) -> bool:

@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, StrictBool, TypeAdapter, ValidationError
 
-from ...model.estimates.run_length import RunLength
-from ...model.parameters import Parameters
+from ...model.estimates.estimate import share_names
+from ...model.estimates.question import TAKEOVERS
+from ...model.estimates.run_length import DEFAULT_MAX_GENERATIONS, RunLength
 from ..study.cells import Cell, rounded
 from .keys import cell_keys, digest
 from .results import CellResult, Count
@@ -38,6 +39,8 @@ class Record:
     share_names: tuple[str, ...] = ()
     #: The parameters that are set but have no effect.
     unused: tuple[str, ...] = ()
+    #: Whether the choice of method is left open.
+    automatic: StrictBool = False
     #: None until the cell has finished or failed.
     result: CellResult | None = None
     #: The format in which the result is stored.
@@ -49,6 +52,8 @@ class Record:
         length = self.length and [self.length.generations, self.length.precision, self.length.max_generations]
         if length and self.length and self.length.replicates is not None:
             length.append(self.length.replicates)
+        if length and self.length and (self.automatic or self.length.enough is not None):
+            length.append([self.length.enough, self.automatic])
         return f"{self.key}-{digest([length, self.abundance])[:8]}"
 
     @property
@@ -88,20 +93,30 @@ class Record:
         ran, wanted, result = self.length, request.length, self.result
         if result is None or result.error is not None or (request.abundance and result.abundance is None):
             return False
-        if ran is None or wanted is None or ran == wanted:
+        if result.method == TAKEOVERS and not (request.automatic or "method" in request.options):
+            return False
+        if (
+            ran is None
+            or wanted is None
+            or (ran == wanted and (result.converged or self.automatic == request.automatic))
+        ):
             return ran == wanted
         if wanted.replicates is not None:  # they go on from the stored strands, at no cost if there are enough
             return False
         if result.converged:
-            precise = result.half_width <= (wanted.precision or 1)
+            precise = result.half_width <= (wanted.enough or wanted.precision or 1)
             return precise and wanted.generations in (None, ran.generations)
-        # With the same seed and the same limit, a run that asks for more would end just as this one did.
-        same_limit = replace(ran, precision=None) == replace(wanted, precision=None)
-        return same_limit and (wanted.precision or 1) <= (ran.precision or 1)
+        # With the same seed, method and limit, a run that asks for more would end just as this one did.
+        mine, theirs = (
+            (record.automatic, length.generations, length.replicates, length.max_generations or DEFAULT_MAX_GENERATIONS)
+            for record, length in ((self, ran), (request, wanted))
+        )
+        return mine == theirs and (wanted.enough or wanted.precision or 1) <= (ran.enough or ran.precision or 1)
 
     def to_json(self) -> dict[str, Any]:
         data = {
-            name: getattr(self, name) for name in ("key", "length", "replicate", "abundance", "share_names", "unused")
+            name: getattr(self, name)
+            for name in ("key", "length", "replicate", "abundance", "share_names", "unused", "automatic")
         }
         data |= {"parameters": _without_infinities(self.parameters), "options": _without_infinities(self.options)}
         return data if self.result is None else data | {"result": self.result}
@@ -131,18 +146,17 @@ def _reader() -> TypeAdapter[Record]:
 
 def records_for(cells: Sequence[Cell]) -> list[Record]:
     one_of_each_space = {_space_identity(cell): cell for cell in cells}
-    names = {space: _share_names(cell.parameters) for space, cell in one_of_each_space.items()}
+    names = {space: share_names(cell.parameters) for space, cell in one_of_each_space.items()}
     records = []
     for key, cell in zip(cell_keys(cells), cells, strict=True):
         plain, shares = cell.parameters.as_plain(), names[_space_identity(cell)]
         unused = tuple(name for name, value in cell.effective.as_plain().items() if value != plain[name])
-        records.append(Record(key, plain, cell.length, cell.replicate, cell.abundance, cell.options, shares, unused))
+        records.append(
+            Record(
+                key, plain, cell.length, cell.replicate, cell.abundance, cell.options, shares, unused, cell.is_automatic
+            )
+        )
     return records
-
-
-def _share_names(parameters: Parameters) -> tuple[str, ...]:
-    """With roles, the first role's come before the second's. A name that both have is the sum of its two shares."""
-    return tuple(name for space in parameters.spaces for name in space.names)
 
 
 def _space_identity(cell: Cell) -> tuple[Any, ...]:

@@ -35,6 +35,8 @@ class CellResult:
     frequencies: list[Share] | None = None
     #: `abundance[i][j]` is the share of time with p in the i-th of 25 bins and q in the j-th.
     abundance: Annotated[list[Annotated[list[Share], _BINS]], _BINS] | None = None
+    #: What gave the result.
+    method: str | None = None
     replicates: Count | None = None
     #: The mean, low and high of each reporter of a user's model, and of each role's cooperation and payoff.
     measures: dict[str, tuple[Number, Number, Number]] | None = None
@@ -65,6 +67,7 @@ class CellResult:
             mean_payoff=estimate.mean_payoff,
             frequencies=None if math.isnan(estimate.cooperation) else shares,
             abundance=Entries.of(estimate).histogram(*REACTIVE).tolist() if abundance else None,
+            method=estimate.method,
             replicates=estimate.replicates,
             measures={name: tuple(row.values()) for name, row in (measures or {}).items()} | _of_roles(estimate)
             or None,
@@ -76,7 +79,17 @@ class CellResult:
     def of_exact(cls, exact: Stationary) -> "CellResult":
         value, shares = exact.cooperation, exact.frequencies.tolist()
         roles = _of_roles(exact) or None
-        return cls(None, True, value, value, value, mean_payoff=exact.mean_payoff, frequencies=shares, measures=roles)
+        return cls(
+            None,
+            True,
+            value,
+            value,
+            value,
+            mean_payoff=exact.mean_payoff,
+            frequencies=shares,
+            method="exact",
+            measures=roles,
+        )
 
     @property
     def half_width(self) -> float:
@@ -85,7 +98,7 @@ class CellResult:
 
 
 def _of_roles(result: Estimate | Stationary) -> dict[str, tuple[float, float, float]]:
-    roles = getattr(result, "roles", None)
+    roles = result.roles
     return {
         f"{name}_{role}": (row[name], row.get(f"{name}_low", row[name]), row.get(f"{name}_high", row[name]))
         for name in ("cooperation", "payoff")

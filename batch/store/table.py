@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...model.parameters import SPECS
 from ...support.errors import warn
-from .older import as_it_was_stored
+from .older import as_it_was_stored, former_method
 from .records import Record
 from .results import CellResult
 
@@ -23,8 +23,8 @@ _FIRST_PARAMETERS = (
     "strategy_space", "update_rule", "game", "continuation", "mutants",
 )  # fmt: skip
 #: What a cell with a horizon has, unless it says otherwise.
-_WITH_A_HORIZON = {"horizon": None, "warm_up": 0, "initial": "random", "method": "direct"}
-_RESERVED = (*RESULT_COLUMNS, "replicate", "replicates", "abundance", "error")
+_WITH_A_HORIZON = {"horizon": None, "warm_up": 0, "initial": "random"}
+_RESERVED = (*RESULT_COLUMNS, "replicate", "method", "replicates", "abundance", "error")
 #: Where a spreadsheet could start a formula. In some countries it splits a line at semicolons.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
@@ -56,20 +56,21 @@ def settings_table(records: Sequence[Record]) -> pd.DataFrame:
 
 
 def _setting(record: Record) -> dict[str, Any]:
-    options = {f"model_{name}" if name in _RESERVED else name: value for name, value in record.options.items()}
+    options = {f"model_{n}" if n in _RESERVED else n: value for n, value in record.options.items() if n != "method"}
     defaults = _WITH_A_HORIZON | ({"initial": None} if "model" in options else {})  # a model may choose its own start
     row = record.parameters | (defaults if "horizon" in options else {}) | options
     return {name: value for name, value in (row | {"replicate": record.replicate}).items() if value is not None}
 
 
 def _results(record: Record, result: CellResult, settings: pd.Index) -> dict[str, Any]:
-    row = {name: getattr(result, name) for name in (*RESULT_COLUMNS, "replicates")}
+    row = {name: getattr(result, name) for name in (*RESULT_COLUMNS, "method", "replicates")}
+    row["method"] = None if result.error else result.method or former_method(record.options, record.length is None)
     for name, values in (result.measures or {}).items():
         if name != "cooperation":
             is_taken = name in settings or (name in _RESERVED and name != "mean_payoff")
             columns = f"{name}_mean" if is_taken else name, f"{name}_low", f"{name}_high"
             row = dict(zip(columns, np.array(values, float).tolist(), strict=True)) | row
-    row = {name: row.pop(name) for name in (*RESULT_COLUMNS, "replicates")} | row
+    row = {name: row.pop(name) for name in (*RESULT_COLUMNS, "method", "replicates")} | row
     row |= {f"frequency_{place}": share for place, share in enumerate(result.frequencies or (), 1)}
     for name, share in zip(record.share_names, result.frequencies or (), strict=False):
         row[f"share_{name}"] = row.get(f"share_{name}", 0) + share  # a set may list a strategy twice

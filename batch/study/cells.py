@@ -9,7 +9,7 @@ from ...model.engines.engine import check_length
 from ...model.estimates.cost import expected_seconds
 from ...model.estimates.measurement import Measurement
 from ...model.estimates.methods import measurement
-from ...model.estimates.question import Question
+from ...model.estimates.question import AUTO, Question
 from ...model.estimates.run_length import RunLength
 from ...model.exact.limits import check_solvable
 from ...model.initial import read_initial
@@ -53,11 +53,17 @@ class Cell:
     def __post_init__(self) -> None:
         if self.length is None:
             check_solvable(self.parameters)
-        elif self.question == LONG_RUN and self.length.max_generations is not None:
+        elif self.question.horizon is None and self.length.max_generations is not None:
             name = "generations" if self.length.generations else "max_generations"
             check_length(name, self.length.max_generations, self.parameters.population_size)
         if self.abundance and (self.length is None or not self._is_reactive()):
             raise InputValueError("The abundance of (p, q) needs a simulation of reactive strategies.")
+
+    @property
+    def is_automatic(self) -> bool:
+        """Whether the run chooses its method. A fixed length or a Mesa model leaves no choice."""
+        is_open = self.length is not None and self.length.generations is None and self.length.replicates is None
+        return is_open and self.question.method == AUTO and self.question.model is None
 
     @cached_property
     def effective(self) -> Parameters:

@@ -94,5 +94,5 @@ def test_each_role_has_its_cooperation_and_payoff(quick, tmp_path, options):
         for role, value in values.items():
             assert row[f"{column}_{role}_low"] <= row[f"{column}_{role}"] <= row[f"{column}_{role}_high"]
             assert row[f"{column}_{role}"] == pytest.approx(value, abs=0.03)
-    assert row.share_ALLD + row.share_WSLS + row.share_ALLC == pytest.approx(1)
+    assert row["share_ALLD in role 1"] + row["share_ALLC in role 1"] == pytest.approx(0.5)
     assert load(tmp_path).cooperation_1[0] == row.cooperation_1

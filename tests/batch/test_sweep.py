@@ -4,6 +4,7 @@ import re
 import tempfile
 import tracemalloc
 from concurrent.futures import BrokenExecutor, Future
+from dataclasses import replace
 
 import networkx
 import numpy as np
@@ -14,6 +15,8 @@ from reciprocity.agents import Game, Reactive, StrategySpace
 from reciprocity.batch import load, sweep
 from reciprocity.batch.run.runner import run_cells
 from reciprocity.batch.store.keys import cell_seed
+from reciprocity.batch.store.records import records_for
+from reciprocity.batch.store.results import CellResult
 from reciprocity.batch.store.table import make_table
 from reciprocity.batch.study.cells import Cell
 from reciprocity.batch.study.grid import grid_cells
@@ -118,6 +121,14 @@ def test_a_cell_that_hit_its_limit_runs_again_only_with_another_limit(quick, tmp
     quick({}, precision=0.001, max_generations=500, out=tmp_path)
     assert quick.ran == 0
     assert quick({}, precision=0.01, max_generations=900, out=tmp_path).generations[0] == 900
+
+
+def test_a_result_of_takeovers_answers_no_request_for_the_direct_method():
+    automatic, direct = (records_for(grid_cells({}, precision=0.1, method=name))[0] for name in ("auto", "direct"))
+    for method, answered in (("takeovers", False), ("direct", True)):
+        stored = replace(automatic, result=CellResult(None, True, 0.5, 0.45, 0.55, method=method))
+        assert direct.answered_by([stored]).is_finished == answered
+        assert make_table([stored]).method[0] == method
 
 
 def test_a_fixed_length_is_kept_to(quick, tmp_path):

@@ -70,11 +70,9 @@ def table_of(name, world, reach=0.001):
         value = world(cell.parameters)
         if cell.abundance:  # the runs scatter by about `reach`
             tilt = min(reach, 0.3) * (-1) ** cell.replicate
-            return CellResult(0.5, 0.5, 0.5, mixed=True, abundance=two_peaks(value[0] + tilt, value[1] - tilt).tolist())
+            return CellResult(None, True, 0.5, 0.5, 0.5, abundance=two_peaks(value[0] + tilt, value[1] - tilt).tolist())
         width = 0 if cell.length is None else reach
-        return CellResult(
-            value, max(value - width, 0), min(value + width, 1), converged=width < 0.02, mixed=width < 0.02
-        )
+        return CellResult(None, width < 0.02, value, max(value - width, 0), min(value + width, 1))
 
     return FIGURES[name].table(points_of(name), lambda cells: [result(cell) for cell in cells])
 
@@ -141,7 +139,7 @@ def test_the_best_rate_takes_its_height_from_a_fresh_seed():
     def run(cells):
         # The first look at each point is lucky, and the second is not.
         heights = [0.06 if cell.replicate else as_told(cell.parameters) for cell in cells]
-        return [CellResult(height, height - 0.001, height + 0.001, converged=True, mixed=True) for height in heights]
+        return [CellResult(None, True, height, height - 0.001, height + 0.001) for height in heights]
 
     table = FIGURES["diversity-effect"].table(points_of("diversity-effect"), run)
     best = table[table["role"] == "best u"]

@@ -15,8 +15,8 @@ def table_of(name, top):
 
     def result(cell):
         height = top(cell.parameters) - 0.1 * (cell.parameters.mutation_rate != 0.01)
-        trace = [[10**9 // 10**cut, height - 0.1 * cut, 0, 1] for cut in (4, 3, 1, 0)]
-        return CellResult(height, height - 0.004, height + 0.002, converged=True, mixed=True, trace=trace)
+        height -= 0.1 * math.log10(1e9 / cell.question.horizon)
+        return CellResult(None, True, height, height - 0.004, height + 0.002)
 
     return FIGURES[name].table(FIGURES[name].points(Effort.STANDARD), lambda cells: list(map(result, cells)))
 
@@ -61,35 +61,4 @@ def test_the_horizon_figure_follows_each_bar_back_in_time():
     assert set(table["mutation_rate"]) == {0.01}
     axes = FIGURES["horizon"].draw(table).axes
     assert [len(ax.lines) for ax in axes] == [1, 3, 3]
-    np.testing.assert_allclose(axes[0].lines[0].get_xydata(), [[1e6, 0.5], [1e8, 0.7], [1e9, 0.8]])
-
-
-@pytest.mark.parametrize(("scatter", "panels"), [(0.2, 6), (0.5, 32), (5, 64)])
-def test_a_curve_against_the_horizon_takes_more_panels_until_all_of_it_is_narrow(scatter, panels):
-    def result(cell):
-        count = cell.length.replicates or 1
-        reach = scatter / math.sqrt(count) if cell.parameters.cost == 0.8 else 0.01
-        trace = [[10**5, 0.5, 0, 1], [10**7, 0.5, 0.5 - reach, 0.5], [10**9, 0.5, 0.49, 0.51]]
-        height = 0.5 - 0.1 * (cell.parameters.mutation_rate != 0.01)
-        return CellResult(height, height, height, converged=True, mixed=True, generations=count, trace=trace)
-
-    figure = FIGURES["horizon"]
-    table = figure.table(figure.points(Effort.STANDARD), lambda cells: list(map(result, cells)))
-    assert set(table.query("cost == 0.8")["generations"]) == {panels}
-    assert set(table.query("cost == 0.7")["generations"]) == {6}
-
-
-def test_a_curve_keeps_its_narrowest_answer_where_the_method_gives_up():
-    counts = set()
-
-    def result(cell):
-        count = cell.length.replicates or 1
-        counts.add(count)
-        reach = 0.5 if count >= 32 else 0.5 / math.sqrt(count)
-        height = 0.5 - 0.1 * (cell.parameters.mutation_rate != 0.01)
-        trace = [[10**7, 0.5, 0.5 - reach, 0.5]]
-        return CellResult(height, height, height, converged=count < 32, mixed=True, generations=count, trace=trace)
-
-    figure = FIGURES["horizon"]
-    table = figure.table(figure.points(Effort.STANDARD), lambda cells: list(map(result, cells)))
-    assert set(table["generations"]) == {16} and max(counts) == 32
+    np.testing.assert_allclose(axes[0].lines[0].get_xydata()[::2], [[1e6, 0.5], [1e7, 0.6], [1e8, 0.7], [1e9, 0.8]])

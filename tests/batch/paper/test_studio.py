@@ -9,19 +9,22 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from reciprocity.batch import runner, turns
-from reciprocity.batch.paper import points
 from reciprocity.batch.paper.catalogue import FIGURES
-from reciprocity.batch.paper.effort import Budget, Effort
+from reciprocity.batch.paper.effort import Effort
+from reciprocity.batch.paper.points import Point
 from reciprocity.batch.paper.studio import CellsFailed, Studio, judge
+from reciprocity.batch.study.cells import Cell
+from reciprocity.model.estimates.run_length import RunLength
+from reciprocity.model.workers import turns
 
 
 @pytest.fixture
 def redraw(tmp_path, monkeypatch):
     """Draw with three values of each grid, and eight generations a point."""
     monkeypatch.setattr(Effort, "grid", lambda _, few, fine: list(dict.fromkeys([few[0], few[len(few) // 2], few[-1]])))
-    monkeypatch.setattr(Effort, "scaled", lambda _, budget: Budget(widest=1, aim=1, mutants=0))
-    monkeypatch.setattr(points, "is_showcase", lambda setting: False)
+    monkeypatch.setattr(
+        Point, "cell", property(lambda p: Cell(p.parameters, p.budget and RunLength.read(8), p.replicate, p.abundance))
+    )
 
     def draw(figure, progress=None):
         with ThreadPoolExecutor(1) as executor:
@@ -63,7 +66,6 @@ def test_a_figure_with_a_failed_cell_is_not_drawn(tmp_path, monkeypatch, redraw)
     def broken(turn):
         raise MemoryError("too large")
 
-    monkeypatch.setattr(runner, "compile_for", lambda cells: None)
     monkeypatch.setattr(turns, "work_on", broken)
     with pytest.raises(CellsFailed, match=r"all-costs.*too large"):
         redraw(FIGURES["all-costs"])

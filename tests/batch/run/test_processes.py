@@ -25,7 +25,7 @@ seed = 1
 """
 
 
-LONG = {"population_size": 10, "mutation_rate": 0.5}, {"horizon": 800_000, "replicates": 2}
+LONG = {"population_size": 10, "mutation_rate": 0.5}, {"horizon": 2_000_000, "replicates": 2}
 #: Kills itself as soon as both of the cell's replicates are under way.
 KILLED = f"""
 from types import SimpleNamespace
@@ -62,9 +62,9 @@ def killed(tmp_path_factory):
 def test_a_cell_that_is_killed_half_way_goes_on_to_the_very_same_result(killed, quick, simulated, tmp_path):
     (file,) = killed.glob("strands/*.json")
     done = [strand["generations"] for strand in json.loads(file.read_text())["strands"].values()]
-    assert stored(killed) == 0 and 0 < min(done) < 800_000
+    assert stored(killed) == 0 and 0 < min(done) < 2_000_000
     resumed = quick(LONG[0], **LONG[1], out=shutil.copytree(killed, tmp_path / "copy"))
-    assert sum(simulated) == 2 * 800_000 - sum(done)
+    assert sum(simulated) == 2 * 2_000_000 - sum(done)
     assert_frame_equal(resumed, quick(LONG[0], **LONG[1]), check_exact=True)
 
 

@@ -13,7 +13,7 @@ from ....support.arrays import Floats
 from ..declaration import Claim, Declaration, select
 from ..effort import Budget, Effort
 from ..layout import letter, titled_figure
-from ..points import HORIZON, LONG_RUN_RATE, Point, Run, answer, points
+from ..points import HORIZON, Point, Run, points
 from ..verdicts import NO_DATA, Finding, Value, between, every, exceeds
 
 _RATES = (1e-4, 1e-3, 0.01, 0.1)
@@ -38,7 +38,7 @@ def _points(effort: Effort) -> list[Point]:
 
 def _table(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return, for each rate, a row for each region with its interval, and then a row for each bin."""
-    results, parts = [found.result for found in answer(asked, run)], []
+    results, parts = run([point.cell for point in asked]), []
     for place, rate in enumerate(_RATES):
         runs = results[place * _RUNS : (place + 1) * _RUNS]
         shares = np.array([result.abundance for result in runs])
@@ -51,7 +51,7 @@ def _table(asked: list[Point], run: Run) -> pd.DataFrame:
         }
         parts += [pd.DataFrame(regions).assign(mutation_rate=rate, converged=converged)]
         parts += [pd.DataFrame(bins).assign(mutation_rate=rate)]
-    table = pd.concat(parts, ignore_index=True).assign(method=LONG_RUN_RATE, horizon=HORIZON)
+    table = pd.concat(parts, ignore_index=True).assign(method=results[0].method, horizon=HORIZON)
     return table.loc[:, ["mutation_rate", "method", "horizon", "region", "p", "q", "share", "low", "high", "converged"]]
 
 
@@ -74,7 +74,7 @@ def _draw(table: pd.DataFrame) -> Figure:
         regions = _regions(table, rate)
         bars.set_title("\n".join(f"{name}: {share}" for name, share in regions.items()), fontsize="medium")
     if not all(table["converged"].dropna()):
-        figure.supxlabel("* marks a share that has not converged.")
+        figure.supxlabel("Shares of the long run, with 95% intervals. * marks one that has not converged.")
     letter(maps, [f"u = {rate:g}" for rate in _RATES])
     return figure
 

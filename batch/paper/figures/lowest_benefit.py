@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from ....plots.colours import BLUE, GREY, VERMILION
 from ....plots.style import legend_beside
-from ..best_rate import BEFORE_THE_VALLEY, BEST, likely_repeats, search_and_repeat, search_points
 from ..declaration import Declaration, select
 from ..effort import Effort
 from ..layout import panels
 from ..points import HORIZON, Point, Run
 from ..shapes import MUCH
 from ..verdicts import values
+from .best_rate import BEFORE_THE_VALLEY, BEST, likely_repeats, search_and_repeat, search_points
 
 #: Costs on both sides of each threshold. From N = 100 up they are those of `diversity-effect`, and share its cells.
 _COSTS = {

@@ -8,30 +8,25 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...model.parameters import Parameters
-from ...plots.bars import plot_bars
-from ...plots.colours import BLACK, VERMILION
-from .declaration import select, tabulate
-from .effort import Budget, Effort
-from .grids import CURVE, RARE
-from .points import Point, Run, points
-from .shapes import Curve, best_rate, curve, falls_somewhere
-from .verdicts import NO_DATA, Finding, Verdict, exceeds, values
+from ....plots.bars import plot_bars
+from ....plots.colours import BLACK, VERMILION
+from ..declaration import select, tabulate
+from ..effort import Budget, Effort
+from ..grids import CURVE, RARE
+from ..points import Point, Run, points
+from ..shapes import Curve, best_rate, curve, falls_somewhere, known
+from ..verdicts import NO_DATA, Finding, Verdict, exceeds, values
 
 #: A "substantial" gain in cooperation.
 LIFT = 0.25
 
 _RARE, _SEARCH, BEST = "rare mutations", "search", "best u"
 
-BAR = Budget(widest=0.05, aim=0.02, mutants=8e8, panels=6, trials=2e9)
+BAR = Budget(widest=0.05, aim=0.02, mutants=2e10)
 #: In a small population C rises slowly with b/c, so a threshold needs finer heights.
 _BAR_OF_FEW_PLAYERS = BAR._replace(aim=0.01)
-#: Here the takeover method's allowance for bias stays at 0.1, but chains forget their start in about 1e7 generations.
-DEAREST, _DEAREST_BAR = Parameters(population_size=200, cost=0.9, mutation_rate=0.01), BAR._replace(horizons=12)
-#: The search only picks a rate, so it takes any width. Its long runs are those of the curves.
-_SEARCH_BUDGET = CURVE._replace(widest=1)
 #: At low costs or among few players the top is flat, and chains mix so fast that the rates can still be told apart.
-_FLAT_SEARCH = Budget(widest=0.1, aim=0.005, mutants=2e7)
+_FLAT_SEARCH = Budget(widest=0.1, aim=0.005, mutants=2e8)
 #: By the space, and whether N is 200 or more. If so, the search ends before the cliff; if not, in the valley.
 _SEARCHED = {
     ("reactive", False): (0.003, 0.01, 0.02, 0.03, 0.05, 0.2),
@@ -53,8 +48,8 @@ def search_points(effort: Effort, space: str, size: int, costs: Sequence[float],
         if cost < 0.5 or (space == "reactive" and size < 100):
             asked += setting(_FLAT_SEARCH, mutation_rate=sorted({0.003, *rates}))
         else:
-            asked += setting(_SEARCH_BUDGET, mutation_rate=rates)
-    return [point for point in asked if point.attempts()]
+            asked += setting(CURVE, mutation_rate=rates)
+    return asked
 
 
 def search_and_repeat(asked: list[Point], run: Run) -> pd.DataFrame:
@@ -76,7 +71,11 @@ def tops(asked: Sequence[Point], table: pd.DataFrame) -> list[Point]:
 
 def _top_of(searched: Curve) -> float | None:
     stops_on_the_hump = 0 < max(searched, default=0) <= BEFORE_THE_VALLEY
-    return max(searched, key=lambda rate: searched[rate].mean) if stops_on_the_hump else best_rate(searched)
+    return (
+        max(known(searched), key=lambda rate: searched[rate].mean, default=None)
+        if stops_on_the_hump
+        else best_rate(searched)
+    )
 
 
 def likely_repeats(asked: Sequence[Point]) -> list[Point]:
@@ -85,8 +84,7 @@ def likely_repeats(asked: Sequence[Point]) -> list[Point]:
 
 def as_bar(top: Point) -> Point:
     """The highest of several noisy points is too high, so its height comes from a fresh seed."""
-    setting = top.parameters
-    budget = _DEAREST_BAR if setting == DEAREST else BAR if setting.population_size >= 100 else _BAR_OF_FEW_PLAYERS
+    budget = BAR if top.parameters.population_size >= 100 else _BAR_OF_FEW_PLAYERS
     return top if top.budget is None else replace(top, budget=budget, replicate=1)
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ....plots.style import legend_beside
-from ..best_rate import DEAREST, as_bar
 from ..declaration import Claim, Declaration, select
 from ..effort import Effort
 from ..grids import CLOSE_CALL, CURVE, RARE, costs, rates
@@ -24,9 +23,7 @@ def _points(effort: Effort) -> list[Point]:
         *points(effort, CURVE, population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
-    asked = with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
-    # The dearest point takes many minutes, so it shares the cell of its bar in `diversity-effect`.
-    return [as_bar(point) if point.parameters == DEAREST else point for point in asked]
+    return with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -89,4 +86,23 @@ CHARACTERISTIC_CURVE = Declaration(
             for size in _SIZES
         ),
     ],
+)
+
+
+def _points_of_all_costs(effort: Effort) -> list[Point]:
+    return points(effort, CURVE, cost=costs(effort), mutation_rate=rates(effort))
+
+
+def _draw_all_costs(table: pd.DataFrame) -> Figure:
+    figure, (ax,) = panels(1, 1, "Reactive strategies at every cost, N = 100", width=6.6, height=4.2)
+    curves(ax, table, "mutation_rate", by="cost")
+    legend_beside(ax)
+    return figure
+
+
+ALL_COSTS = Declaration(
+    "all-costs",
+    "Reactive strategies: cooperation against the mutation rate, for c = 0.1 to 0.9",
+    _points_of_all_costs,
+    _draw_all_costs,
 )

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ....plots.style import legend_beside
-from ..best_rate import LIFT, draw_bars, lifts, likely_repeats, ratio, search, search_and_repeat, search_points
 from ..declaration import Claim, Declaration, select
 from ..effort import Effort
 from ..grids import bar_costs
@@ -15,6 +14,7 @@ from ..layout import letter, panels
 from ..points import Point
 from ..shapes import best_rate, curve, top_within
 from ..verdicts import Finding, every, some
+from .best_rate import LIFT, draw_bars, lifts, likely_repeats, ratio, search, search_and_repeat, search_points
 
 _SPACES, _SIZES = ("reactive", "memory-1"), (100, 200)
 _PANELS = list(product(_SPACES, _SIZES))

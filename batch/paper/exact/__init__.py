@@ -1,1 +1,0 @@
-"""The figures of finite sets, which are solved exactly."""

@@ -1,0 +1,1 @@
+"""Each figure: its points, its drawing and its claims."""
