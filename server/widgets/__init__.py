@@ -14,7 +14,7 @@ def use_parts() -> None:
         for name in ("heading", "field", "invaders", "picture"):
             ipyvue.register_component_from_file(f"lab-{name}", f"{name}.vue", __file__)
 
-    solara.use_memo(register, [])
+    solara.use_memo(register, [])  # pyright: ignore[reportPrivateImportUsage]
 
 
 @solara.component_vue("lab.vue")
