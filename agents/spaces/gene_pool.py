@@ -262,6 +262,3 @@ class GenePool:
                 is_nicer = (found := niceness(moved)) > best
                 genes, best = np.where(is_nicer[:, None], moved, genes), np.maximum(found, best)
         return genes
-
-    def tables_of(self, genes: Floats) -> Floats:
-        return self.express(genes).tables

@@ -1,6 +1,7 @@
 """Whole blocks of tables as rows, with no object for each strategy."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,14 +28,13 @@ class TableLayout:
     length: int
 
     def rows(self, probabilities: Floats, format: RowFormat) -> Floats:
-        columns = self._columns(format)
+        columns = _columns(self.kind, self.length, format.entries, format.game_ends)
         is_row = probabilities.shape[1] == len(columns)
         chances = np.ascontiguousarray(probabilities) if is_row else probabilities.take(columns, axis=1)
         return rows_of(format, chances, len(self.kind.layout(self.length)))
 
     def probabilities_in(self, rows: Floats, format: RowFormat) -> Floats:
-        columns = np.unique(self._columns(format), return_index=True)[1]
-        return rows[:, np.where(columns < format.entries, columns, format.chances - 1)]
+        return rows[:, _places(self.kind, self.length, format.entries, format.game_ends, format.chances)]
 
     def strategies(self, probabilities: Floats) -> list[Strategy]:
         length, has_opening = self.length, probabilities.shape[1] > self.length
@@ -49,7 +49,16 @@ class TableLayout:
         probabilities = self.probabilities_in(row, format)
         return probabilities[0] if (self.rows(probabilities, format) == row).all() else None
 
-    def _columns(self, format: RowFormat) -> Integers:
-        """Return which probability each of a row's chances holds."""
-        layout = self.kind.layout(self.length)
-        return np.append(layout[lifting(len(layout), format.entries)], np.full(int(format.game_ends), self.length))
+
+@cache
+def _columns(kind: type[Tabular], length: int, entries: int, game_ends: bool) -> Integers:
+    """Return which probability each entry of a lifted table holds, and then the opening."""
+    layout = kind.layout(length)
+    return np.append(layout[lifting(len(layout), entries)], np.full(int(game_ends), length))
+
+
+@cache
+def _places(kind: type[Tabular], length: int, entries: int, game_ends: bool, chances: int) -> Integers:
+    """Return the first column of a row that holds each probability."""
+    places = np.unique(_columns(kind, length, entries, game_ends), return_index=True)[1]
+    return np.where(places < entries, places, chances - 1)

@@ -12,17 +12,15 @@ from ...support.arrays import Floats, Integers
 from ...support.errors import InputValueError
 from ...support.ordering import Ordered
 from ...support.plugins import Extensible, is_ours
-from ...support.text import name_key, read_probability
+from ...support.text import read_probability
 
 MAX_MEMORY = 3
 
-#: Every strategy class that users have defined so far, by `name_key`, so that text can name it.
-STRATEGY_CLASSES: dict[str, type["Strategy"]] = {}
 _NUMBERS = (float, int, np.floating, np.integer, np.bool_)
 _OUR_CLASSES: set[type] = set()
 #: Where a strategy of a user's space keeps the genes that it was made from.
 GENES_NOTE = "_expressed_genes"
-#: What the library keeps on an instance.
+#: What the library keeps, or has ever kept, on an instance.
 _NOTES = ("_behaviour", "_checked", "_table", GENES_NOTE)
 
 
@@ -44,8 +42,6 @@ class Strategy(Ordered, Extensible, ABC):
         super().__init_subclass__(**options)
         if is_ours(cls):
             _OUR_CLASSES.add(cls)
-        else:
-            STRATEGY_CLASSES[name_key(cls.__name__)] = cls
 
     @abstractmethod
     def respond(self, own: str, other: str) -> float:

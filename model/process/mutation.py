@@ -67,12 +67,8 @@ class UShaped(Mutation):
         return self.express(pool.role(role), rng.random((count, pool.role(role).gene_count)))
 
     def express(self, pool: GenePool, quantiles: Floats) -> Genotypes:
-        return pool.express(self.genes_at(quantiles))
-
-    @staticmethod
-    def genes_at(quantiles: Floats) -> Floats:
         """Beta(½, ½) is the arcsine law, and its inverse is far cheaper than `rng.beta`."""
-        return np.sin(np.pi / 2 * quantiles) ** 2
+        return pool.express(np.sin(np.pi / 2 * quantiles) ** 2)
 
     def __str__(self) -> str:
         return "u-shaped"
