@@ -92,7 +92,8 @@ _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 @lru_cache(maxsize=16)  # a model's own step may give the same text to every player
 def parse(text: str, most: int = MAX_TERMS) -> Node:
     """Return the tree of `text`, none of whose lists may have over `most` terms. Quotes around it all don't count."""
-    parser = _Parser(re.sub(r"(?i)(?<=win.stay),", "", normalised(text)), most)  # the one name with a comma in it
+    # One name has a comma in it. And results.csv puts an apostrophe before what a spreadsheet would run.
+    parser = _Parser(re.sub(r"(?i)(?<=win.stay),|^'(?=[-+][^']*$)", "", normalised(text)), most)
     tree = parser.sum(level=0)
     parser.expect("")
     return parse(tree.text, most) if isinstance(tree, Quoted) else tree
