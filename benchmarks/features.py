@@ -26,9 +26,9 @@ class UsersMemoryOne(Strategy):
         return getattr(self, (own + other).lower())
 
 
-def memory_one(generations: int = 200_000, **changes: Any) -> Timer:
+def memory_one(**changes: Any) -> Timer:
     setting = {"strategy_space": "memory-1", "mutation_rate": 0.03} | ({} if "game" in changes else {"cost": 0.7})
-    return from_the_start(generations, **setting | changes)
+    return from_the_start(200_000, **setting | changes)
 
 
 def with_weights(graph: networkx.Graph) -> networkx.Graph:
@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     rounds = parser.parse_args().rounds
     print(HEADER)
-    plain = memory_one(600_000)
+    plain = memory_one()
     for name, changes, goal in (
         ("each player followed", {"agent_reporters": {"payoff": "payoff"}}, 1.5),
         ("a user's class with gene_count", {"strategy_space": UsersMemoryOne}, 2),

@@ -12,7 +12,7 @@ from ..parameters import Parameters
 from ..process.rules import BirthDeath, DeathBirth, Introspection, Moran, RareMutation, Synchronous, WrightFisher
 from .compiled.by_count.lineup import Identities, new_lineup
 from .compiled.by_count.multinomial import new_flows, run_multinomial
-from .compiled.by_count.rare_mutation import Invasions, run_rare_mutation
+from .compiled.by_count.rare_mutation import run_rare_mutation
 from .compiled.by_count.synchronous import run_synchronous
 from .compiled.by_player import loops
 from .compiled.random_stream import RandomStream, new_stream
@@ -61,11 +61,12 @@ def loop_by_count(
     """Return the faster loop that a well-mixed setting may have. With `identities` it follows each player."""
     size, members, selection = parameters.population_size, parameters.finite_space, parameters.selection
     if type(parameters.rule) is RareMutation:
-        invasions = Invasions(*selection, arena.blank_profiles(LANES))
-        return Loop(run_rare_mutation, new_stream(rng, 0, 1.0, 0.0), (invasions,), interval=size)
+        return Loop(
+            run_rare_mutation, new_stream(rng, 0, 1.0, 0.0), (selection, arena.blank_profiles(LANES)), interval=size
+        )
     if members is not None and identities is None and steps_by_counts(parameters, slots):
         chances = np.pad(members.chances, (0, slots - len(members.chances)))
-        return Loop(run_multinomial, None, (new_flows(*selection, parameters.mutation_rate, chances), rng))
+        return Loop(run_multinomial, None, (new_flows(selection, parameters.mutation_rate, chances), rng))
     if _is_plain_synchronous(parameters):
         kept = () if identities is None else (identities.players, identities.places)
         return Loop(run_synchronous, new_stream(rng, size + 1, *selection), (new_lineup(size), identities), kept)

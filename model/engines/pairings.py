@@ -71,8 +71,8 @@ def play_pairs(arena: Arena, profiles: Floats, noise: Floats, firsts: Integers, 
     outcomes = np.empty((4, len(firsts)))
     for start in range(0, len(firsts), _PAIRS_PER_CALL):
         some = slice(start, start + _PAIRS_PER_CALL)
-        sides = (_columns(arena, profiles[players[some]], noise[players[some]]) for players in (firsts, seconds))
-        outcomes[:, some] = arena.side_by_side(*sides, len(firsts[some]))
+        own, others = (_columns(arena, profiles[players[some]], noise[players[some]]) for players in (firsts, seconds))
+        outcomes[:, some] = arena.side_by_side(own, others, len(firsts[some]))
     return outcomes
 
 

@@ -127,11 +127,14 @@ class SlotEngine(Engine):
         genotypes = Genotypes(tables, self._tags_of(labels[:, ORIGIN]))
         return Roster(genotypes, counts, np.full(len(slots), self._noise), labels[:, LINEAGE])
 
+    def _call_loop(self, *more: Any) -> None:
+        self._loop.run(self._population, self._rules, self._supply.block, self._loop.stream, *self._loop.room, *more)
+
     def _run_a_while(self, until: int) -> None:
-        status, loop = self._status, self._loop
+        status = self._status
         status["until"] = until
         start, before = time.perf_counter(), int(status["generation"])
-        loop.run(self._population, self._rules, self._supply.block, loop.stream, *loop.room, self._effort)
+        self._call_loop(self._effort)
         # The effort only decides when the loop pauses, so results don't depend on the clock.
         if time.perf_counter() - start > _SECONDS_PER_CALL:
             self._effort = max(self._effort // 2, 1)

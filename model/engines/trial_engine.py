@@ -90,8 +90,7 @@ class TrialEngine(CompiledEngine):
             if results.worked.sum() > self.allowance:
                 raise OutOfWork
             self._stock_up()
-            room = *self._loop.room, Trials._make((*given, *results))
-            run_trials(self._population, self._rules, self._supply.block, self._loop.stream, *room, _STEPS_PER_CALL)
+            self._call_loop(Trials._make((*given, *results)), _STEPS_PER_CALL)
         self.allowance -= results.worked.sum()
         sums[:, 2] = self._with_base(sums[:, 2], sums[:, 0])
         return results

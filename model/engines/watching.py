@@ -40,14 +40,19 @@ class ResidentLog:
         alike = players.take(np.flatnonzero((players.tables == middle).all(axis=1)))
         if 3 * len(alike.tables) <= 2 * size:
             return
-        strategies = self._pool.decode(alike)  # different strategies can have the same table
-        keys = list(map(sameness, strategies))
-        [(key, count)] = Counter(keys).most_common(1)
-        if 3 * count > 2 * size:
-            player = keys.index(key)
-            self._table, self._tag = middle, alike.all_tags()[player]
-            if not self._rows or sameness(self._rows[-1][1]) != key:
-                self._rows.append((generation, strategies[player], cooperation_before))
+        # Different strategies can have the same table. Each tag is decoded once, and so are all rows without one.
+        tags = alike.all_tags().tolist()
+        rows = {id(tag): row for row, tag in enumerate(tags)}
+        strategies = dict(zip(rows, self._pool.decode(alike.take(np.array([*rows.values()]))), strict=True))
+        keys = {tag: sameness(strategy) for tag, strategy in strategies.items()}
+        holders = Counter[object]()
+        for tag, count in Counter(map(id, tags)).items():
+            holders[keys[tag]] += count
+        leader = max(keys, key=lambda tag: holders[keys[tag]])
+        if 3 * holders[keys[leader]] > 2 * size:
+            self._table, self._tag = middle, tags[rows[leader]]
+            if not self._rows or sameness(self._rows[-1][1]) != keys[leader]:
+                self._rows.append((generation, strategies[leader], cooperation_before))
 
     def _copies_of_resident(self, players: Genotypes) -> int:
         if self._table is None:

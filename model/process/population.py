@@ -94,7 +94,7 @@ class Population:
 
     def random_neighbours(self, players: Integers, rng: np.random.Generator) -> Integers:
         """Return one neighbour of each of `players`, in proportion to the weights of the edges."""
-        players = np.asarray(players, np.int64)
+        players = self._with_neighbours("random_neighbours", players)
         near = self._structure.random_neighbours(players, rng)
         if not self._structure.migration:
             return near
@@ -107,14 +107,14 @@ class Population:
 
     def fit_neighbours(self, players: Integers, rng: np.random.Generator, *, or_self: bool = False) -> Integers:
         """Return one neighbour of each of `players`, drawn in proportion to fitness times weight."""
-        players, structure = np.asarray(players, np.int64), self._structure
+        players, structure = self._with_neighbours("fit_neighbours", players), self._structure
         chosen = np.empty_like(players) if self.network is None else self._fit_on_network(players, rng, or_self)
         places = np.flatnonzero(self._looks_to_all[players])
         # With themselves included, all players of a role draw from the same circle.
         circles = structure.roles[players[places]] if or_self else players[places]
         for circle in dict.fromkeys(circles.tolist()):
             alike = places[circles == circle]
-            candidates = (structure.peers if or_self else structure.other_peers)(players[alike[0]])
+            candidates = (structure.peers if or_self else structure.other_peers)(players[alike].item(0))
             chosen[alike] = candidates[self.selection.draw(self.gains[candidates], rng, len(alike))]
         return chosen
 
@@ -126,6 +126,14 @@ class Population:
             candidates, weights = np.insert(candidates, firsts, players), np.insert(weights, firsts, 1.0)
             firsts = firsts + np.arange(len(players))
         return candidates[self.selection.draw_from_each(self.gains[candidates], weights, firsts, rng)]
+
+    def _with_neighbours(self, method: str, players: Any) -> Integers:
+        if self._structure.role_size == 1:
+            raise InputValueError(
+                f"{method} has nobody to draw: with two roles and a population_size of 2, each player is alone in its "
+                "role. A rule that copies needs at least 4 players."
+            )
+        return np.asarray(players, np.int64)
 
     def _one(self, method: str, player: Any) -> int:
         players = checked_players(f"{method} must be given", player, self.size)

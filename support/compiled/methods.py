@@ -25,7 +25,7 @@ def with_methods(kind: Class) -> Class:
 def _declare(name: str, example: Any) -> None:
     """Numba has one type for all named tuples, so one declaration serves every class."""
 
-    @overload_method(types.BaseNamedTuple, name, jit_options=INLINED, strict=False)
+    @overload_method(types.BaseNamedTuple, name, jit_options=INLINED, strict=False)  # pyright: ignore[reportCallIssue]
     @functools.wraps(example)
     def look_up(*given: Any) -> Any:
         return getattr(given[0].instance_class, name, None)

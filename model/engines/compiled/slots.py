@@ -1,5 +1,8 @@
 """Giving strategies their slots, and keeping the slots in use close together."""
 
+# Pyright can't tell that FINITE_SET is None.
+# pyright: reportArgumentType=false
+
 import numpy as np
 
 from ....agents.play.pairs import Rules, prepare, table_width

@@ -1,5 +1,8 @@
 """Many short runs, each from a saved population until something is decided. The generations are the engine's own."""
 
+# Pyright can't tell that FINITE_SET is None.
+# pyright: reportArgumentType=false
+
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -152,7 +155,7 @@ def _add(population: Slots, rules: Rules | None, saved: Saved, row: int, entry: 
         population.counts[entry] = count
     elif count > 0:
         slot = population.status[0].span
-        occupy(population, rules, saved, row, slot)  # pyright: ignore[reportArgumentType]
+        occupy(population, rules, saved, row, slot)
         remember(rules, population.profiles, population.memo, slot, slot + 1)
         population.counts[slot], population.labels[slot, LINEAGE] = count, entry
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from reciprocity.agents import ALLC, ALLD, TF2T, TFT, WSLS, Game, payoffs
-from reciprocity.model import Network, ReciprocityModel, UpdateRule
+from reciprocity.model import Network, ReciprocityModel, UpdateRule, simulate
 from reciprocity.model.parameters import Parameters
 from reciprocity.model.process.rules import Moran
 
@@ -130,6 +130,29 @@ def test_with_roles_a_rule_looks_to_one_role_and_plays_the_other():
     assert look(ask, **given) == [(ALLD, TFT, pytest.approx(-7))]
     with pytest.raises(ValueError, match="player 0 copy player 5, who has the other role"):
         ReciprocityModel(update_rule=Answers(([0], [5])), **given).step()
+
+
+class Ponders(UpdateRule):
+    """Introspection, as a user would write it."""
+
+    one_at_a_time = True
+
+    def revise(self, population, rng):
+        player = rng.integers(population.size)
+        strategy = population.draw(player, rng)
+        adopts = rng.random() < population.fermi(population.payoff_if(player, strategy) - population.payoffs[player])
+        return [player], [strategy if adopts else population.strategies[player]]
+
+
+def test_a_users_rule_runs_for_two_players_with_a_role_each():
+    given = {"population_size": 2, "strategy_space": "allc, alld", "cost": 0.1, "second_game": Game.donation(0.6)}
+    given |= {"mutation_rate": 0, "selection_strength": 3}
+    estimate = simulate(update_rule=Ponders, generations=3000, rng=1, **given)
+    # A generation's correlation with the next is 1/4, so the standard error is about 0.012.
+    np.testing.assert_allclose(estimate.roles["cooperation"], special.expit([-0.3, -1.8]), atol=0.05)
+    for draw in ("random_neighbours", "fit_neighbours"):
+        with pytest.raises(ValueError, match=f"{draw} has nobody to draw"):
+            look(lambda population, rng, draw=draw: getattr(population, draw)([0], rng), **given)
 
 
 def test_migration_reaches_a_rule_that_only_asks_for_neighbours():

@@ -112,9 +112,9 @@ def follow_players(
     for mutant, arrival in enumerate(arrivals):
         mutating[unsigned(mutant)] = players[unsigned(arrival - first)]
     for place in range(len(picks)):
-        _swap(players, places, place, np.int64(lineup.places[unsigned(place)]))
+        _swap(players, places, place, int(lineup.places[unsigned(place)]))
     for mutant in range(len(arrivals)):
-        _swap(players, places, np.int64(places[mutating[mutant]]), np.int64(lineup.vacancies[mutant]))
+        _swap(players, places, int(places[mutating[mutant]]), int(lineup.vacancies[mutant]))
 
 
 @inlined

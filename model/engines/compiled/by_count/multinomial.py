@@ -11,6 +11,7 @@ import numpy as np
 
 from .....support.arrays import Floats, Integers
 from .....support.compiled.jit import entry_point, inlined
+from ....process.selection import Selection
 from ..random_stream import NEVER
 from ..schedule import is_uniform, skip_to
 from ..scoring import record, score
@@ -19,8 +20,7 @@ from ..state import UNDRAWN, Slots
 
 
 class Flows(NamedTuple):
-    selection_strength: float
-    tie: float
+    selection: Selection
     mutation_rate: float
     #: For each slot, the chance that a mutant is its strategy.
     mutant_chances: Floats
@@ -31,10 +31,10 @@ class Flows(NamedTuple):
     changes: Integers
 
 
-def new_flows(selection_strength: float, tie: float, mutation_rate: float, mutant_chances: Floats) -> Flows:
+def new_flows(selection: Selection, mutation_rate: float, mutant_chances: Floats) -> Flows:
     slots = len(mutant_chances)
     room = np.zeros(slots), np.zeros(slots + 1), np.zeros(slots, np.int64)
-    return Flows(selection_strength, tie, mutation_rate, mutant_chances, *room)
+    return Flows(selection, mutation_rate, mutant_chances, *room)
 
 
 @entry_point
@@ -85,7 +85,7 @@ def _chance_to_leave(population: Slots, flows: Flows, slot: int) -> float:
             chance = flows.mutation_rate * flows.mutant_chances[other]
             if population.counts[other] > 0:
                 gap = population.payoffs[other] - population.payoffs[slot]
-                exponent = 0.0 if abs(gap) <= flows.tie else flows.selection_strength * gap
+                exponent = 0.0 if abs(gap) <= flows.selection.tie else flows.selection.strength * gap
                 chance += per_role_model * population.counts[other] / (1 + math.exp(-exponent))
         flows.chances[other], flows.tails[other] = chance, chance + flows.tails[other + 1]
     return min(flows.tails[0], 1.0)

@@ -1,30 +1,28 @@
 """The rare-mutation rule: each generation, one mutant takes over a uniform population or is lost."""
 
+# Pyright can't tell that FINITE_SET is None.
+# pyright: reportArgumentType=false
+
 import math
-from typing import NamedTuple
 
 from .....agents.play.pairs import Rules, play, prepare
 from .....agents.play.profiles import eight, one
 from .....support.arrays import Floats
 from .....support.compiled.jit import entry_point, inlined
 from .....support.compiled.lanes import LANES, Lanes, lane, load
+from ....process.selection import Selection
 from ..random_stream import RandomStream, refill
 from ..scoring import against, record, score
 from ..slots import admit, inherit
 from ..state import FINITE_SET, Mutants, Slots
 
 
-class Invasions(NamedTuple):
-    selection_strength: float
-    tie: float
-    #: Room for the profiles of the next eight mutants.
-    candidates: Floats
-
-
 @entry_point
 def run_rare_mutation(
-    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream, invasions: Invasions, effort: int
-) -> None:
+    population: Slots, rules: Rules | None, mutants: Mutants, stream: RandomStream,
+    selection: Selection, candidates: Floats, effort: int,
+) -> None:  # fmt: skip
+    """Mutants meet the resident eight at a time. `candidates` is room for their profiles."""
     status = population.status[0]
     for _ in range(effort):
         if status.next_draw == len(stream.picks):
@@ -34,8 +32,8 @@ def run_rare_mutation(
         count = min(LANES, supplies, status.until - status.generation)
         if count == 0:
             break
-        payoffs = _meet_resident(population, rules, mutants, invasions.candidates, count)
-        failures = _failures_in_a_row(population, payoffs, stream, invasions, count)
+        payoffs = _meet_resident(population, rules, mutants, candidates, count)
+        failures = _failures_in_a_row(population, payoffs, stream, selection, count)
         record(population, failures)
         if status.generation == status.until:  # the log may have filled up
             count = failures
@@ -75,7 +73,7 @@ def _payoff(population: Slots, rules: Rules | None, slot: int, opponent: int) ->
 
 @inlined
 def _failures_in_a_row(
-    population: Slots, payoffs: tuple[Lanes, Lanes, Lanes], stream: RandomStream, invasions: Invasions, count: int
+    population: Slots, payoffs: tuple[Lanes, Lanes, Lanes], stream: RandomStream, selection: Selection, count: int
 ) -> int:
     status, size = population.status[0], population.size
     (mm, mr, rm), rr = payoffs, population.payoffs[status.crowd]
@@ -85,31 +83,31 @@ def _failures_in_a_row(
     slopes = (when_common - when_rare) / (size - 1)
     for place in range(count):
         luck = stream.thresholds[status.next_draw + place]
-        if _fixes(invasions, size, lane(intercepts, place), lane(slopes, place), luck):
+        if _fixes(selection, size, lane(intercepts, place), lane(slopes, place), luck):
             return place
     return count
 
 
 @inlined
-def _fixes(invasions: Invasions, size: int, intercept: float, slope: float, luck: float) -> bool:
+def _fixes(selection: Selection, size: int, intercept: float, slope: float, luck: float) -> bool:
     """Return True with chance ρ = 1 / (1 + Σ terms), which is the chance that ln Σ is below a logistic `luck`.
 
     The terms are positive, so the answer is no as soon as one of them, or their sum so far, is too large.
     """
-    if max(_log_term(invasions, 1, intercept, slope), _log_term(invasions, size - 1, intercept, slope)) > luck:
+    if max(_log_term(selection, 1, intercept, slope), _log_term(selection, size - 1, intercept, slope)) > luck:
         return False
     terms = 0.0
     for mutants in range(1, size):
-        terms += math.exp(_log_term(invasions, mutants, intercept, slope) - luck)
+        terms += math.exp(_log_term(selection, mutants, intercept, slope) - luck)
         if terms > 1:
             return False
     return True
 
 
 @inlined
-def _log_term(invasions: Invasions, mutants: int, intercept: float, slope: float) -> float:
+def _log_term(selection: Selection, mutants: int, intercept: float, slope: float) -> float:
     mean_lead = intercept + slope * (mutants + 1) / 2
-    return 0.0 if abs(mean_lead) <= invasions.tie else invasions.selection_strength * mutants * mean_lead
+    return 0.0 if abs(mean_lead) <= selection.tie else selection.strength * mutants * mean_lead
 
 
 @inlined

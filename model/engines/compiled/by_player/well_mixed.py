@@ -70,11 +70,11 @@ class WellMixed(NamedTuple):
     def birth(self, population: Slots, selection: Selection, player: int, bits: int, chance: float) -> tuple[int, int]:
         """Draw a parent by fitness. Return a random neighbour of it, and its slot. `player` is any random player."""
         slot, size = _fit_slot(population, selection, self.sums, _EITHER_ROLE, NOBODY, chance), self.role_size
-        player = np.uint32(player - size * (player >= size) + size * int(population.profiles[ROLE, slot]))
-        # The parent is any of the slot's holders, so `player` may be it. Then one of the others is drawn instead.
+        drawn = np.uint32(player - size * (player >= size) + size * int(population.profiles[ROLE, slot]))
+        # The parent is any of the slot's holders, so this one may be it. Then one of the others is drawn instead.
         holders = np.int64(population.counts[slot])
-        is_parent = (population.members[0, player] == slot) & (pick(bits, holders) == 0)
-        return toss_up(is_parent, _another(player, bits * np.uint64(holders), size), player), slot
+        is_parent = (population.members[0, drawn] == slot) & (pick(bits, holders) == 0)
+        return toss_up(is_parent, _another(drawn, bits * np.uint64(holders), size), drawn), slot
 
     def try_out(self, population: Slots, rules: Rules | None, mutants: Mutants, player: int, threshold: float) -> None:
         """Let a player adopt the next mutant, if it would gain more than `threshold` by that."""
