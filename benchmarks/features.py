@@ -8,7 +8,7 @@ import networkx
 import numpy as np
 from engine import HEADER, Timer, from_the_start, report
 
-from reciprocity.agents import Game, StochasticGame, Strategy
+from reciprocity.agents import Game, Player, StochasticGame, Strategy
 from reciprocity.model import Network
 
 COMMONS = StochasticGame([Game.donation(0.7, 1), Game.donation(0.7, 0.8)], [[1, 0, 0], [1, 1, 1]])
@@ -24,6 +24,10 @@ class UsersMemoryOne(Strategy):
 
     def respond(self, own: str, other: str) -> float:
         return getattr(self, (own + other).lower())
+
+
+class OwnPlayer(Player):
+    """With a class of their own, the engine follows each player."""
 
 
 def memory_one(**changes: Any) -> Timer:
@@ -44,7 +48,7 @@ def main() -> None:
     print(HEADER)
     plain = memory_one()
     for name, changes, goal in (
-        ("each player followed", {"agent_reporters": {"payoff": "payoff"}}, 1.5),
+        ("each player followed", {"player_class": OwnPlayer}, 1.5),
         ("a user's class with gene_count", {"strategy_space": UsersMemoryOne}, 2),
         ("alternating turns", {"turns": "alternating"}, 2),
         ("perception errors of 0.01", {"perception_error": 0.01}, 3),

@@ -10,7 +10,7 @@ from ..parameters import Parameters
 from ..process.network import Network
 from ..process.rules import BirthDeath
 from ..process.structure import Structure
-from .compiled.by_player.board import Board, Graph, Scratch, Weights
+from .compiled.by_player.board import Board, Graph, Scratch, Weights, fill_aliases
 from .compiled.by_player.edge_games import play_first_games
 from .compiled.by_player.fitness import new_tree
 from .compiled.by_player.network import OnNetwork
@@ -66,8 +66,8 @@ def _new_graph(network: Network, structure: Structure) -> Graph:
     starts, links, owners, reverses = (array.astype(np.uint32) for array in arrays)
     migration, weights = float(structure.migration), None
     if network.weights is not None or migration:
-        sums = structure.running_weights[1:] - structure.running_weights[network.starts[network.owners]]
-        weights = Weights(structure.weights, sums, 1 / (1 - migration) if migration < 1 else 0.0)
+        weights = Weights(structure.weights, structure.weights.copy(), np.arange(len(links), dtype=np.uint32))
+        fill_aliases(network.starts, weights)
     return Graph(starts, links, owners, reverses, 1 / network.degrees, weights, migration)
 
 

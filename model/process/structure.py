@@ -64,7 +64,7 @@ class Structure:
         first, end = network.starts[players], network.starts[players + 1]
         if network.weights is None:
             return network.links[rng.integers(first, end)]
-        sums = self.running_weights
+        sums = self._running_weights
         links = sums.searchsorted(rng.uniform(sums[first], sums[end]), side="right") - 1
         return network.links[np.minimum(links, end - 1)]
 
@@ -78,6 +78,6 @@ class Structure:
         return weights / np.add.reduceat(weights, network.starts[:-1])[network.owners] * network.degrees[network.owners]
 
     @cached_property
-    def running_weights(self) -> Floats:
+    def _running_weights(self) -> Floats:
         """The sum of `weights` before each link, and then of all."""
         return np.append(0.0, self.weights.cumsum())

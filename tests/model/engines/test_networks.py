@@ -15,9 +15,11 @@ from scipy import stats
 
 from reciprocity.agents import ALLC, ALLD, GTFT, Game, Reactive, Strategy, cooperation_rates, payoffs
 from reciprocity.model import Network, exact
+from reciprocity.model.engines.compiled.by_player.board import Weights, fill_aliases
 from reciprocity.model.engines.engine import Watch
 from reciprocity.model.engines.watching import ResidentLog
 from reciprocity.model.parameters import Parameters
+from reciprocity.model.process.structure import Structure
 
 #: Long-run values from exact chains that were solved independently of this library.
 POPULATIONS, WEIGHTED = (
@@ -219,6 +221,19 @@ def test_memory_follows_the_edges(engine):
         assert tracemalloc.get_traced_memory()[1] < 1500 * 20_000
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("spread", [1e-15, 1, 40])
+def test_aliases_give_each_link_its_weight(spread):
+    graph, rng = nx.barabasi_albert_graph(300, 3, seed=1), np.random.default_rng(1)
+    nx.set_edge_attributes(graph, {edge: math.exp(spread * rng.random()) for edge in graph.edges}, "weight")
+    network = Network(graph)
+    relative = Structure(network.size, network, 0, 1).weights
+    weights = Weights(relative, relative.copy(), np.arange(len(relative), dtype=np.uint32))
+    fill_aliases(network.starts, weights)
+    kept = np.minimum(weights.keeps, 1)
+    assert (network.owners[weights.aliases] == network.owners).all()
+    np.testing.assert_allclose(kept + np.bincount(weights.aliases, 1 - kept, len(kept)), relative, atol=1e-12)
 
 
 def test_without_mutants_a_uniform_network_skips_to_the_end():

@@ -5,15 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from .....support.arrays import Floats, Integers
-from .....support.compiled.jit import inlined, unsigned
+from .....support.compiled.jit import entry_point, inlined, unsigned
 
 
 class Weights(NamedTuple):
-    #: For each link, its weight over the mean weight of its player's links, and that player's running sum of these.
+    #: For each link, its weight over the mean weight of its player's links.
     relative: Floats
-    sums: Floats
-    #: 1 / (1 − migration)
-    stretch: float
+    #: Walker's alias method draws by weight: take any link, and keep it with this chance, or else take its alias.
+    keeps: Floats
+    aliases: np.ndarray
+
+
+@entry_point
+def fill_aliases(starts: Integers, weights: Weights) -> None:
+    """Top up each light link from a heavy one. `keeps` begins as `relative`, and each link as its own alias."""
+    relative, keeps, aliases = weights
+    for player in range(len(starts) - 1):
+        heavy, end = starts[player], starts[player + 1]
+        for link in range(heavy, end):
+            light, needs_more = link, relative[link] < 1
+            while needs_more:  # a heavy link that has given too much becomes light itself
+                while heavy < end and keeps[heavy] < 1:
+                    heavy += 1
+                if heavy == end:  # only rounding is left
+                    break
+                aliases[light] = heavy
+                keeps[heavy] -= 1 - keeps[light]
+                light, needs_more = heavy, keeps[heavy] < 1
 
 
 class Graph(NamedTuple):

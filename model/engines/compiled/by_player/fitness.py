@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .....support.arrays import Floats
-from .....support.compiled.jit import inlined, unsigned
+from .....support.compiled.jit import inlined
 from ....process.selection import Selection
 from ..state import OUTDATED, Status
 
@@ -15,17 +15,6 @@ from ..state import OUTDATED, Status
 def fitness(selection: Selection, payoff: float, best: float) -> float:
     """Return the fitness of a payoff up to `best`, in units of the fitness of `best`."""
     return 1.0 if best - payoff <= selection.tie else math.exp(selection.strength * (payoff - best))
-
-
-@inlined
-def first_reaching(sums: Floats, place: int, count: int, share: float) -> int:
-    """Of `count` running sums from `place` on, return the first that reaches this share of the last, by halving."""
-    point = share * sums[unsigned(place + count - 1)]
-    while count > 1:
-        half = count >> 1
-        place += half * (sums[unsigned(place + half - 1)] < point)
-        count -= half
-    return place
 
 
 class Tree(NamedTuple):

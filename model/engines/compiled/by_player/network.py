@@ -18,7 +18,7 @@ from ..slots import inherit, occupy
 from ..state import FINITE_SET, OUTDATED, Mutants, Slots
 from .board import Board, Graph, Scratch, Weights, weight
 from .edge_games import add_up, replay
-from .fitness import Tree, draw_another, draw_player, first_reaching, fitness, follow, plant
+from .fitness import Tree, draw_another, draw_player, fitness, follow, plant
 
 _ADD_UP_EVERY = 64
 
@@ -127,14 +127,16 @@ class OnNetwork(NamedTuple):
 def _random_neighbour(graph: Graph, weights: Weights | None, player: int, bits: int) -> int:
     first = np.int64(graph.starts[player])
     degree = np.int64(graph.starts[player + np.uint32(1)]) - first
+    link = unsigned(first + pick(bits, degree))
     if weights is None:
-        return graph.links[unsigned(first + pick(bits, degree))]
-    # On either side of `migration` the chance is still uniform, so it serves again.
-    chance, migration, size = fraction(bits), graph.migration, len(graph.shares)
+        return graph.links[link]
+    # What is left of the bits is uniform, and so it is on either side of `migration`.
+    chance, migration, size = fraction(bits * np.uint64(degree)), graph.migration, len(graph.shares)
     if chance < migration:
         other = min(int(chance / migration * (size - 1)), size - 2)
         return np.uint32(other + (other >= player))
-    return graph.links[unsigned(first_reaching(weights.sums, first, degree, (chance - migration) * weights.stretch))]
+    is_kept = chance - migration < weights.keeps[link] * (1 - migration)
+    return graph.links[toss_up(is_kept, link, unsigned(weights.aliases[link]))]
 
 
 @inlined

@@ -19,7 +19,7 @@ from ..schedule import get_ready, is_time_to_tidy
 from ..scoring import across_roles, against, record, score, score_eight
 from ..slots import admit, inherit, tidy, trim
 from ..state import FINITE_SET, NOBODY, OUTDATED, Memo, Mutants, Slots
-from .fitness import first_reaching, fitness
+from .fitness import fitness
 
 _EITHER_ROLE = 2
 
@@ -178,7 +178,12 @@ def _fit_slot(population: Slots, selection: Selection, sums: Floats, role: int, 
             if sums[slot] > 0:
                 so_far += sums[slot] * fitness(selection, payoffs[slot], best)
             sums[slot] = so_far
-    return first_reaching(sums, 0, status.span, chance)
+    slot, width, point = 0, status.span, chance * sums[status.span - 1]
+    while width > 1:  # find the first sum that reaches the point, by halving
+        half = width >> 1
+        slot += half * (sums[unsigned(slot + half - 1)] < point)
+        width -= half
+    return slot
 
 
 @inlined
