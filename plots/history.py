@@ -1,6 +1,6 @@
 """One run over time, and who held the population."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -82,9 +82,9 @@ def _draw_residents(ax: Axes, reigns: pd.DataFrame, named: int, shortest: float)
     ax.spines["left"].set_bounds(-0.02, 1)
     ax.text(-0.01, sum(_BAND) / 2, "Resident", transform=ax.get_yaxis_transform(), ha="right", va="center")
     reigns = reigns.assign(name=reigns["strategy"].map(str)).reset_index(drop=True)
-    reigns = reigns.loc[reigns["name"].isin(reigns.groupby("name")["duration"].sum().nlargest(named).index)]
-    is_longest = reigns.index.isin(reigns.groupby("name")["duration"].idxmax())
-    long = reigns.loc[is_longest | (reigns["duration"] >= shortest)]
+    durations: Any = reigns.groupby("name")["duration"]
+    is_numbered = reigns.index.isin(durations.idxmax()) | (reigns["duration"] >= shortest)
+    long = reigns.loc[is_numbered & reigns["name"].isin(durations.sum().nlargest(named).index)]
     names, free_from = list(dict.fromkeys(long["name"])), -np.inf
     for start, duration, rate, name in long[["generation", "duration", "cooperation", "name"]].itertuples(index=False):
         middle, number = start + duration / 2, str(names.index(name) + 1)

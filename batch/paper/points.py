@@ -1,5 +1,6 @@
 """A point of a figure: the paper's quantity at one setting, and what may be spent on it."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -15,6 +16,8 @@ from .effort import Budget, Effort
 
 #: The paper's means are over this many generations from a random start.
 HORIZON = 10**9
+#: A sketch runs for this share of the generations that the point could take.
+_SKETCH = 1 / 15
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,18 @@ class Point:
     replicates: int | None = None
     #: Whether to keep the histogram of (p, q). It comes from a long run that spends the whole budget.
     abundance: bool = False
+    #: Whether it is measured even at the effort `quick`, which only sketches the others by a short run.
+    in_full: bool = False
 
     @property
     def cell(self) -> Cell:
         if self.budget is None:
             return Cell(self.parameters, None)
         widest, aim, mutants = self.effort.scaled(self.budget)
-        generations = max(int(float(f"{mutants / self.parameters.mutants_per_generation:.2g}")), 8)
-        if self.abundance:
-            return Cell(self.parameters, RunLength.read(min(generations, HORIZON)), self.replicate, abundance=True)
+        generations = round(mutants / self.parameters.mutants_per_generation)
+        if self.abundance or (self.effort is Effort.QUICK and not self.in_full):
+            fixed = min(math.ceil(generations * (1 if self.abundance else _SKETCH)), HORIZON)
+            return Cell(self.parameters, RunLength.read(fixed), self.replicate, self.abundance)
         length = (
             RunLength(None, None, None, self.replicates)
             if self.replicates

@@ -81,7 +81,8 @@ class Studio:
         table.to_csv(self.out / f"{figure.name}.csv", index=False, float_format="%.12g", lineterminator="\n")
         picture = figure.draw(table)
         if len(rows := simulated(table)):
-            picture.supxlabel(picture.get_supxlabel() or caption(rows), fontsize="small")
+            sketch = "\nThe quick effort sketches them by far shorter runs." * (self._effort is Effort.QUICK)
+            picture.supxlabel((picture.get_supxlabel() or caption(rows)) + sketch, fontsize="small")
         for text in picture.findobj(Text):
             text.set_text(italic(text.get_text()))
         save(picture, self.out / f"{figure.name}.png")

@@ -41,7 +41,7 @@ def test_a_study_is_printed_stored_and_drawn(sweep):
     status, table, notes = sweep("--workers", "1")
     assert status == 0 and "Not converged: 2 of 2 cells" in notes
     header, *rows = (line.split() for line in table.splitlines())
-    assert header == ["cost", "cooperation", "low", "high", "converged", "generations", "mean_payoff"]
+    assert header == ["cost", "cooperation", "low", "high", "converged", "generations", "mean_payoff", "method"]
     assert [row[:2] for row in rows] == [[str(row.cost), f"{row.cooperation:.4f}"] for row in load("hump").itertuples()]
     status, again, notes = sweep("--plot")
     assert (status, again) == (0, table) and "2 reused" in notes

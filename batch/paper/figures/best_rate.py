@@ -85,7 +85,8 @@ def likely_repeats(asked: Sequence[Point]) -> list[Point]:
 def as_bar(top: Point) -> Point:
     """The highest of several noisy points is too high, so its height comes from a fresh seed."""
     budget = BAR if top.parameters.population_size >= 100 else _BAR_OF_FEW_PLAYERS
-    return top if top.budget is None else replace(top, budget=budget, replicate=1)
+    is_headline = (top.parameters.population_size, top.parameters.cost) == (100, 0.7)
+    return top if top.budget is None else replace(top, budget=budget, replicate=1, in_full=is_headline)
 
 
 def draw_bars(ax: Axes, table: pd.DataFrame) -> None:

@@ -42,7 +42,7 @@ def _table(asked: list[Point], run: Run) -> pd.DataFrame:
     """A tile that the budget leaves without an estimate gets one at a horizon that is shorter by powers of ten."""
 
     def shortened(point: Point) -> Point:
-        mutants = point.parameters.mutants_per_generation * _HORIZON / point.effort.scaled(_BUDGET).mutants
+        mutants = point.parameters.mutants_per_generation * _HORIZON / _BUDGET.mutants
         return _up_to(point, _HORIZON // 10 ** min(max(math.ceil(math.log10(_RUNS * mutants)), 0), 7))
 
     is_missing = tabulate(asked, run)["cooperation"].isna()

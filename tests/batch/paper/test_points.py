@@ -22,12 +22,27 @@ def around(mean, method="direct"):
     return CellResult(None, True, mean, mean - 0.01, mean + 0.01, method=method)
 
 
-@pytest.mark.parametrize("effort", Effort)
+@pytest.mark.parametrize("effort", [Effort.STANDARD, Effort.PAPER])
 def test_every_point_is_one_cell_at_the_papers_horizon_that_chooses_its_method(effort):
     cells = [point.cell for name in ("diversity-effect", "memory-1") for point in FIGURES[name].points(effort)]
     assert {(cell.question.horizon, cell.question.initial, cell.is_automatic) for cell in cells} == {
         (10**9, None, True)
     }
+
+
+def test_the_quick_effort_sketches_all_but_the_headline():
+    cells = []
+    figure = FIGURES["diversity-effect"]
+
+    def run(asked):
+        cells.extend(asked)
+        return [around(0.8 if cell.parameters.mutation_rate == 0.03 else 0.1) for cell in asked]
+
+    figure.table(figure.points(Effort.QUICK), run)
+    measured = [cell.parameters for cell in cells if cell.length.generations is None]
+    assert [(setting.population_size, setting.cost, setting.mutation_rate) for setting in measured] == [
+        (100, 0.7, 0.03)
+    ] * 2
 
 
 def test_a_point_without_an_estimate_is_no_top_but_counts_in_a_verdict():
