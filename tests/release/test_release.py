@@ -14,6 +14,8 @@ from reciprocity.model import ReciprocityModel
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+#: The changelog gives an upgrade step for each.
+INTENDED = {"agents.Player: phenotypic_noise has another default", "model.simulate: method has another default"}
 
 
 def read(file):
@@ -42,7 +44,7 @@ def broken_calls(now, then):
                 yield f"{name} is gone"
         elif name not in by_name or (kind != "KEYWORD_ONLY" and by_name[name][:2] != (place, kind)):
             yield f"{name} is gone, or has moved"
-        elif default is not None and by_name[name][2] not in (default, "None"):  # None leaves it to the setting
+        elif default is not None and by_name[name][2] != default:
             yield f"{name} has another default"
     for name, kind, default in now:
         if default is None and not kind.startswith("VAR_") and name not in [old for old, _, _ in then]:
@@ -53,8 +55,10 @@ def broken_calls(now, then):
 def test_every_public_name_takes_the_calls_that_it_took(release):
     then, now = read(release / "interface.json")["names"], released.interface()
     assert [name for name in then if name not in now] == []
-    broken = {name: list(broken_calls(now[name], arguments)) for name, arguments in then.items() if arguments}
-    assert {name: ways for name, ways in broken.items() if ways} == {}
+    broken = {
+        f"{name}: {way}" for name, arguments in then.items() if arguments for way in broken_calls(now[name], arguments)
+    }
+    assert broken - INTENDED == set()
 
 
 @each_release
