@@ -206,7 +206,7 @@ class _Ledger:
 
     def _under_way(self) -> list[str]:
         jobs = [job for job in (self.scheduler.under_way() if self.scheduler else ()) if job in self._begun]
-        return [self._descriptions[self._begun[job]] + _how_far(job) for job in jobs]
+        return [self._descriptions[self._begun[job]] + self._how_far(job) for job in jobs]
 
     @cached_property
     def _descriptions(self) -> dict[str, str]:
@@ -223,9 +223,11 @@ class _Ledger:
             return 0
         return self.to_run[self._begun[job]].likely_seconds * done / planned
 
-
-def _how_far(job: Job) -> str:
-    return f" (at {job.progress[0]:.2g} generations)" if job.progress[0] else ""
+    def _how_far(self, job: Job) -> str:
+        done, planned = job.progress
+        if not done:
+            return ""
+        return f" (at {done:.2g} generations)" if self._is_open_ended(job) else f" ({done / planned:.0%})"
 
 
 def finished_records(store: Store, records: Sequence[Record]) -> dict[str, Record]:
