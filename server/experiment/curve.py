@@ -8,7 +8,7 @@ from ...model.parameters import Parameters
 #: A dot is settled if it lies at most this far outside the long run's interval.
 _NEAR = 0.05
 #: Between the dots, the long run is estimated at these rates too, or its band could skip a valley.
-GRID = (1e-4, 1e-3, 0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.3, 0.5)
+GRID = (1e-4, 1e-3, 0.005, 0.02, 0.05, 0.15, 0.4)
 
 
 class Dot(NamedTuple):
@@ -55,9 +55,9 @@ class Curve:
             self.dots.pop(rate, None)
 
     def next_to_estimate(self) -> float | None:
-        """Return the newest dot's rate that lacks an estimate, or else one between the dots, unless that is futile."""
+        """Return the newest dot's rate that lacks an estimate, or else one between the dots, if any was found yet."""
         rates = [*reversed(self.dots)]
-        if rates and not any(rate and math.isnan(long_run.low) for rate, long_run in self.long_runs.items()):
+        if rates and any(not math.isnan(long_run.low) for long_run in self.long_runs.values()):
             rates += [rate for rate in reversed(GRID) if min(self.dots) < rate < max(self.dots)]
         return next((rate for rate in rates if rate not in self.long_runs), None)
 

@@ -25,30 +25,31 @@ class Estimator:
         """Another thread calls `announce` whenever a curve has got an estimate."""
         self._announce = announce
         self._pool: Pool | None = None
-        self._busy_with: Curve | None = None
+        self._job: tuple[Curve, float] | None = None
 
     def work_on(self, curve: Curve) -> None:
-        """Start on the curve's next estimate, unless one is under way. Drop work for another curve."""
-        if self._busy_with not in (None, curve):
+        """Start on the curve's next estimate, unless one is under way. A rate between the dots gives way to a dot."""
+        rate = curve.next_to_estimate()
+        if (job := self._job) and (job[0] is not curve or (job[1] not in curve.dots and rate in curve.dots)):
             self.close()
-        if self._busy_with or (rate := curve.next_to_estimate()) is None:
+        if self._job or rate is None:
             return
 
         def deliver(result: LongRun | BaseException) -> None:
             if not isinstance(result, LongRun | InputError | TimeoutError):
                 logging.getLogger(__name__).error("The lab could not estimate the long run.", exc_info=result)
             curve.long_runs = curve.long_runs | {rate: result if isinstance(result, LongRun) else LongRun()}
-            self._busy_with = None
+            self._job = None
             self._announce()
 
-        self._busy_with = curve
+        self._job = curve, rate
         self._pool = self._pool or multiprocessing.get_context("spawn").Pool(1, _prepare, [[*plugin_files()]])
         self._pool.apply_async(_estimate, (curve.parameters, rate), callback=deliver, error_callback=deliver)
 
     def close(self) -> None:
         if self._pool:
             self._pool.terminate()
-        self._pool = self._busy_with = None
+        self._pool = self._job = None
 
 
 def _prepare(plugins: list[Path]) -> None:

@@ -70,7 +70,7 @@ def test_the_dots_are_estimated_first_and_then_the_rates_between_them():
     while (rate := curve.next_to_estimate()) is not None:
         order.append(rate)
         curve.long_runs[rate] = LongRun(0.5, 0.4, 0.6, True)
-    assert order == [0.3, 0.02, 0.15, 0.1, 0.06, 0.03]
+    assert order == [0.3, 0.02, 0.15, 0.05]
     curve.long_runs = {0.3: LongRun(), 0.02: LongRun()}
     assert curve.next_to_estimate() is None
 
