@@ -105,10 +105,13 @@ def _arguments(entries: list[Node], read: Callable[[Node], Any]) -> tuple[list[A
 
 
 def _checked_call(build: Callable[..., Built], positional: list[Any], named: dict[str, Any]) -> Built:
-    signature = inspect.signature(build)
     try:
-        signature.bind(*positional, **named)
-    except TypeError as problem:
-        takes = f"({', '.join(signature.parameters)}): {problem!s:.100}" if signature.parameters else "no arguments"
-        raise InputValueError(f"it takes {takes}.") from None
-    return build(*positional, **named)
+        return build(*positional, **named)
+    except TypeError:
+        signature = inspect.signature(build)  # only now, since it takes longer than all the reading
+        try:
+            signature.bind(*positional, **named)
+        except TypeError as problem:
+            takes = f"({', '.join(signature.parameters)}): {problem!s:.100}" if signature.parameters else "no arguments"
+            raise InputValueError(f"it takes {takes}.") from None
+        raise
