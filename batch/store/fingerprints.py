@@ -168,6 +168,7 @@ def _steps(code: CodeType) -> Iterator[dis.Instruction]:
 def _members(kind: type) -> Iterator[tuple[str, Any]]:
     """Yield a class's methods and values, but not what Python, a decorator or a library has added."""
     theirs = {name for base in (*kind.__mro__, ABC) if is_library(base) for name in vars(base) if name[0] == "_"}
+    theirs.add("observables")  # Mesa 3.5 gives it to each subclass of a model
     for name, member in vars(kind).items():
         member = unwrapped(member)
         if isinstance(member, FunctionType):

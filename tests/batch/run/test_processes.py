@@ -59,6 +59,7 @@ def killed(tmp_path_factory):
     return folder / "killed"
 
 
+@pytest.mark.end_to_end
 def test_a_cell_that_is_killed_half_way_goes_on_to_the_very_same_result(killed, quick, simulated, tmp_path):
     (file,) = killed.glob("strands/*.json")
     done = [strand["generations"] for strand in json.loads(file.read_text())["strands"].values()]
