@@ -1,6 +1,7 @@
 """An engine on its own, without a Mesa model around it."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from reciprocity.model.engines.choice import choose_engine
@@ -12,6 +13,10 @@ RULES = [*COPYING, "introspection"]
 ENGINES = ["numpy", "compiled"]
 #: With some two hundred seeded tests, a true law falls below this in one suite of fifty.
 SIGNIFICANCE = 1e-4
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 class Run:

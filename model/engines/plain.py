@@ -57,6 +57,7 @@ class NumpyEngine(Engine):
     def _advance(self, generations: int, watch: Watch) -> Totals:
         rule, role_count = self._parameters.rule, self._parameters.role_count
         done, sums = 0, np.zeros((2, role_count))  # of cooperation and of payoffs, over each role's players
+        role_starts = range(0, self._size, self._size // role_count)
         log = ResidentLog(self._pool) if watch.residents else None
         while done < generations and not goal_is_met(watch, self._players.lineages):
             if rule.mutants_are_rare:
@@ -67,7 +68,7 @@ class NumpyEngine(Engine):
             done += 1
             if log is not None:
                 log.look(Genotypes(self._players.tables, self._players.tags), done, sums[0].sum() / self._size)
-            sums += np.reshape([self._cooperation, self._population.gains], (2, role_count, -1)).sum(axis=2)
+            sums += np.add.reduceat((self._cooperation, self._population.gains), role_starts, axis=1)
             if entries := len(self._time_held):
                 self._time_held += np.bincount(self._players.entries, minlength=entries)[:entries]
         roles = sums.T * role_count / self._size if role_count > 1 else None
@@ -127,7 +128,7 @@ class NumpyEngine(Engine):
 
     def _mutants_of(self, parents: Integers) -> Genotypes:
         mutate, roles = self._parameters.mutation.mutate, self._roles[parents]
-        if roles.min() == roles.max():
+        if len(set(roles.tolist())) == 1:
             return mutate(self._pool, self._genotypes(parents), self._rng, int(roles[0]))
         by_role = [mutate(self._pool, self._genotypes(parents[roles == role]), self._rng, role) for role in (0, 1)]
         return Genotypes.join(by_role).take(roles.argsort(kind="stable").argsort())

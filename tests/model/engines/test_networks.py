@@ -10,10 +10,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from reference import setting
-from runs import COPYING, ENGINES, RULES, SIGNIFICANCE, Run, assert_agrees
+from runs import COPYING, ENGINES, RULES, SIGNIFICANCE, Run, assert_agrees, slow
 from scipy import stats
 
-from reciprocity.agents import ALLC, ALLD, GTFT, Game, Reactive, Strategy, cooperation_rates, payoffs
+from reciprocity.agents import ALLC, ALLD, GTFT, Game, Reactive, RepeatedGame, Strategy, cooperation_rates, payoffs
 from reciprocity.model import Network, exact
 from reciprocity.model.engines.compiled.by_player.board import Weights, fill_aliases
 from reciprocity.model.engines.engine import Watch
@@ -68,9 +68,7 @@ def test_the_numpy_engine_finds_the_exact_value(given, case):
     assert_agrees(Run("numpy", **given).stretches(generations), [case["cooperation"], *case["frequencies"]], error)
 
 
-@pytest.mark.parametrize(
-    ("engine", "generations"), [("compiled", 1_000_000), pytest.param("numpy", 20_000, marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("engine", "generations"), [("compiled", 1_000_000), slow("numpy", 20_000)])
 @pytest.mark.parametrize("case", WEIGHTED, ids=lambda case: f"{case['update_rule']}-{case['migration']}")
 def test_weights_and_migration_give_the_exact_value(engine, generations, case):
     given, graph = setting(case), nx.empty_graph(8)
@@ -124,9 +122,10 @@ def ring_lead(ratio):
         {"strategy_space": "pure-memory-2"},
         {"strategy_space": "alld, wsls, tf2t"},
         {"strategy_space": Forgiver},
+        {"strategy_space": [GTFT(share / 100) for share in range(70)]},  # too many for a memo of all pairs
         # Each of these has loops of its own to compile.
-        pytest.param({"phenotypic_noise": 0.2}, marks=pytest.mark.slow),
-        pytest.param({"strategy_space": "automata-3 + memory-1", "error_rate": 0.01}, marks=pytest.mark.slow),
+        slow({"phenotypic_noise": 0.2}),
+        slow({"strategy_space": "automata-3 + memory-1", "error_rate": 0.01}),
     ],
     ids=str,
 )
@@ -221,6 +220,26 @@ def test_memory_follows_the_edges(engine):
         assert tracemalloc.get_traced_memory()[1] < 1500 * 20_000
     finally:
         tracemalloc.stop()
+
+
+class Nearness(RepeatedGame):
+    def play(self, own, other):
+        return own.p, other.q - abs(own.p - other.p)
+
+
+@pytest.mark.parametrize("network", [None, "ring"])
+@pytest.mark.parametrize("rule", ["synchronous", "introspection"])
+@pytest.mark.parametrize(("space", "engine"), [("reactive", "numpy"), ("alld, tft, gtft(0.3)", "compiled")])
+def test_a_users_game_is_compiled_only_in_a_finite_set(network, rule, space, engine):
+    given = {"network": network, "population_size": 5, "update_rule": rule, "mutation_rate": 0.3}
+    run = Run("auto", game=Nearness(), strategy_space=space, **given)
+    run.engine.advance(10)
+    census, players = run.engine.census(), run.players
+    assert run.engine.name == engine
+    for player, own in enumerate(players):
+        others = [players[(player + step) % 5] for step in ((1, 4) if network else range(1, 5))]
+        expected = np.mean([Nearness().play(own, other) for other in others], axis=0)
+        assert (census.cooperation[player], census.payoffs[player]) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("spread", [1e-15, 1, 40])

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from literal import Few, LawOnGraph, fit_of_transitions
-from runs import COPYING, RULES, SIGNIFICANCE, Run
+from runs import COPYING, RULES, SIGNIFICANCE, Run, slow
 from scipy import stats
 
 from reciprocity.agents import ALLC, ALLD, FiniteSpace, Game, Reactive
@@ -21,14 +21,14 @@ TWO = (ALLD, Reactive(0.9, 0.3))
 THREE = (*TWO, ALLC)
 GAME = Game.donation(0.3)
 
-selections = pytest.mark.parametrize(("beta", "u"), [(0, 0.1), (6, 0.2), (math.inf, 0.3)])
+selections = pytest.mark.parametrize(("beta", "u"), [slow(0, 0.1), (6, 0.2), (math.inf, 0.3)])
 engines = pytest.mark.parametrize(
     ("engine", "space"), [("numpy", FiniteSpace), ("compiled", FiniteSpace), ("compiled", Few)]
 )
 #: Where loops are compiled again for one more feature, the quick tests leave out the costlier kind of space.
 fewer_engines = pytest.mark.parametrize(
     ("engine", "space"),
-    [("numpy", FiniteSpace), ("compiled", FiniteSpace), pytest.param("compiled", Few, marks=pytest.mark.slow)],
+    [("numpy", FiniteSpace), ("compiled", FiniteSpace), slow("compiled", Few)],
 )
 
 
@@ -51,7 +51,7 @@ def test_a_well_mixed_population_follows_the_row_of_the_complete_graph(engine, s
 
 
 @fewer_engines
-@selections
+@pytest.mark.parametrize(("beta", "u"), [slow(0, 0.1), (6, 0.2), slow(math.inf, 0.3)])
 @pytest.mark.parametrize("rule", RULES)
 def test_an_irregular_graph_follows_the_exact_row(engine, space, rule, beta, u):
     path = walk(engine, space, TWO, rule, beta, u, network=Network(PAW))
@@ -60,7 +60,7 @@ def test_an_irregular_graph_follows_the_exact_row(engine, space, rule, beta, u):
 
 @fewer_engines
 @pytest.mark.parametrize(
-    ("graph", "migration", "beta"), [("weighted", 0.15, 6), ("weighted", 1, math.inf), ("pairs", 0.4, 3)]
+    ("graph", "migration", "beta"), [("weighted", 0.15, 6), slow("weighted", 1, math.inf), slow("pairs", 0.4, 3)]
 )
 @pytest.mark.parametrize("rule", RULES)
 def test_weights_and_migration_follow_the_exact_row(engine, space, rule, graph, migration, beta):

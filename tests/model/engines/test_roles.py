@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from literal import Few, LawOnGraph, fit_of_transitions
-from runs import ENGINES, RULES, SIGNIFICANCE, Run, assert_agrees
+from runs import ENGINES, RULES, SIGNIFICANCE, Run, assert_agrees, slow
 from scipy import special
 
 from reciprocity.agents import ALLC, ALLD, FiniteSpace, Game, Reactive, cooperation_rates, payoffs
@@ -18,9 +18,7 @@ from reciprocity.agents import ALLC, ALLD, FiniteSpace, Game, Reactive, cooperat
 CASES = json.loads((Path(__file__).parents[2] / "data" / "two_roles.json").read_text(encoding="utf-8"))
 LISTS = (ALLD, Reactive(0.9, 0.3)), (ALLD, ALLC)
 GAMES = Game.donation(0.3), Game(1.5, 0.1, 1.6, 0.4)
-lengths = pytest.mark.parametrize(
-    ("engine", "share"), [("compiled", 1), pytest.param("numpy", 0.05, marks=pytest.mark.slow)]
-)
+lengths = pytest.mark.parametrize(("engine", "share"), [("compiled", 1), slow("numpy", 0.05)])
 
 
 @cache
@@ -38,10 +36,10 @@ def role_means(run, generations):
 
 @pytest.mark.parametrize(
     ("engine", "space"),
-    [("numpy", FiniteSpace), ("compiled", FiniteSpace), pytest.param("compiled", Few, marks=pytest.mark.slow)],
+    [("numpy", FiniteSpace), ("compiled", FiniteSpace), slow("compiled", Few)],
 )
-@pytest.mark.parametrize("beta", [4, math.inf])
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("beta", [4, slow(math.inf)])
+@pytest.mark.parametrize("rule", [*RULES[:2], *map(slow, RULES[2:5]), "introspection"])
 def test_one_generation_follows_the_exact_row(engine, space, rule, beta):
     given = {"strategy_space": space(LISTS[0]), "second_space": space(LISTS[1]), "game": GAMES[0]}
     given |= {"second_game": GAMES[1], "selection_strength": beta, "mutation_rate": 0.2, "update_rule": rule}
@@ -99,7 +97,9 @@ def test_introspection_between_unconditional_players_has_the_published_form(engi
     assert_agrees(role_means(run, share * 200_000)[:, :, 0], special.expit(-3 * np.array([0.1, 0.6])))
 
 
-@pytest.mark.parametrize(("cost", "expected"), [(0.1, (0.559, 0.566)), (0.3, (0.248, 0.288)), (0.5, (0.091, 0.142))])
+@pytest.mark.parametrize(
+    ("cost", "expected"), [slow(0.1, (0.559, 0.566)), slow(0.3, (0.248, 0.288)), (0.5, (0.091, 0.142))]
+)
 def test_a_longer_memory_earns_less_under_introspection(cost, expected):
     """Schmid, Hilbe, Chatterjee and Nowak (2022), table 1: simulated, and given to three digits."""
     given = {"strategy_space": "memory-1", "second_space": "reactive", "cost": cost, "selection_strength": 100}
