@@ -14,8 +14,6 @@ from .tally import Tally
 _THINNING = 0.35
 _PROBES = 16
 _NEGLIGIBLE = 0.02
-#: By what factor the two halves' values of one rate differ: by plain chance, and at most.
-_USUAL_DISCORD, _MOST_DISCORD = 2.5, 10
 
 
 class SetTrials(RateTrials):
@@ -117,15 +115,11 @@ class SetTrials(RateTrials):
         return self._per_cycle(self._tally.sums)
 
     def _unseen(self) -> Floats:
-        """Return the rates of takeovers that may have been missed: where few were seen, or the halves disagree."""
+        """Return the rates of takeovers that may have been missed, where few were seen."""
         count, members, _ = self._shape
         seen = self._picked(self._by_winner(np.ones_like(self._tally.exits.weights))).min(axis=0)
         grains = np.pad(self._tally.grains.reshape(self._shape).mean(axis=2), ((0, 0), (0, count - members)))
-        # Over a very high barrier, many takeovers are copies of one lucky branch, and most runs miss the luckiest.
-        lower, higher = np.sort(self._picked(self._by_winner(self._tally.exits.weights)), axis=0)
-        discord = np.minimum(higher / np.where(lower > 0, lower, higher / 4 + 1e-300), _MOST_DISCORD)
-        unseen = grains * (seen < FEW_EXITS) + higher * np.maximum(discord**2 - _USUAL_DISCORD**2, 0)
-        return unseen * (1 - np.eye(count)) / self._cycles()[:, :1]
+        return grains * (seen < FEW_EXITS) * (1 - np.eye(count)) / self._cycles()[:, :1]
 
     def _chain(self) -> ResidentChain:
         cycles, chances = self._cycles(), self._picked(self._by_winner(self._tally.exits.weights)).mean(axis=0)

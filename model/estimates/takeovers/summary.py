@@ -18,6 +18,8 @@ from .rates import Findings
 _MOST_LONG, _MOST_CUT_OFF, MOST_DOUBT, MOST_BLUR = 0.1, 0.02, 0.03, 0.03
 #: Panels are skewed, and their number depends on their scatter. Student's interval at 98% then holds 95%.
 _QUANTILE = 0.99
+#: A pooled rate may be too low by this factor times the excess of the sum of the panels' squared shares in it.
+_LUCK, _USUAL_CONCENTRATION = 10, 0.3
 _ROUNDING = 1e-12
 
 
@@ -101,17 +103,19 @@ class Summary(NamedTuple):
     def of_one_set(cls, request: Request, found: Sequence[Findings], opening: float, efforts: Floats) -> "Summary":
         """Pool the rates of panels that have the same residents. The mean of their solutions would keep their bias."""
 
-        def pooled(weights: Floats) -> Findings:
-            def mean(parts: Sequence[tuple]) -> list[Floats]:
-                return [np.average(column, axis=0, weights=weights + 1e-100) for column in zip(*parts, strict=True)]
+        def mean(parts: Sequence[tuple], weights: Floats) -> list[Floats]:
+            return [np.average(column, axis=0, weights=weights + 1e-100) for column in zip(*parts, strict=True)]
 
-            chain = ResidentChain(*mean([findings.chain[:3] for findings in found]))
-            unseen, *rest = mean([findings[2:] for findings in found])
-            return Findings(found[0].residents, chain, unseen / len(found), *rest)  # as if one panel had seen them
-
-        chains = [pooled(efforts * others).chain for others in 1 - np.eye(len(efforts))]
-        without_one = np.array([time_shares(request, chain) @ chain.means[:, 0] for chain in chains])
-        return cls([solve(request, pooled(efforts), opening)], np.ones(1), len(efforts), _jackknife(without_one))
+        chains = [findings.chain[:3] for findings in found]
+        chain, (unseen, *rest) = ResidentChain(*mean(chains, efforts)), mean([own[2:] for own in found], efforts)
+        # Over a very high barrier, most of a rate comes from the luckiest panel, and most runs miss luckier ones.
+        parts = np.array([rates * effort for (rates, *_), effort in zip(chains, efforts / efforts.sum(), strict=True)])
+        concentration = ((parts / (chain.rates + 1e-300)) ** 2).sum(axis=0)
+        unseen = unseen / len(found) + _LUCK * chain.rates * np.maximum(concentration - _USUAL_CONCENTRATION, 0)
+        others = [ResidentChain(*mean(chains, efforts * kept)) for kept in 1 - np.eye(len(efforts))]
+        without_one = np.array([time_shares(request, other) @ other.means[:, 0] for other in others])
+        solution = solve(request, Findings(found[0].residents, chain, unseen, *rest), opening)
+        return cls([solution], np.ones(1), len(efforts), _jackknife(without_one))
 
     def mean(self, name: str) -> Floats:
         return np.average([getattr(solution, name) for solution in self.solutions], axis=0, weights=self.weights)

@@ -59,7 +59,7 @@ def shown(estimate):
 def finite_settings():
     rng = np.random.default_rng(1)
     sets = [S3, "alld, gtft(0.2)", "alld, tft, wsls", "2*alld, gtft(0.15), allc", "alld, grim, wsls"]
-    for place in range(110):
+    for place in range(115):
         rule = "moran" if place % 4 == 3 else "synchronous"
         yield {
             "strategy_space": sets[place % len(sets)],
