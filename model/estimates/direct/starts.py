@@ -25,6 +25,8 @@ _FEW = 16
 _MUTANTS_TO_EXPLORE = 2_000_000
 #: From this mutation rate up, no single strategy holds a population for long.
 _RESTLESS = 0.1
+#: From this product of N, β and the range of payoffs up, strategies too rare to be among the starts can last long.
+_STRONG_SELECTION = 1000
 
 
 class Start(NamedTuple):
@@ -97,25 +99,27 @@ def _starts_of_roles(parameters: Parameters, pool: GenePool, count: int, rng: np
 def generations_to_explore(parameters: Parameters, pool: GenePool) -> float:
     """Return how long a run must last before its chains' agreement counts.
 
-    In a large pure space, a handful of strategies can hold the population for most of the time. No start is likely
-    to be one of them, so until mutation has had time to find them, all chains agree on too low a rate.
+    A handful of strategies can hold the population for most of the time. Where no start is likely to be one of them,
+    all chains agree on too low a rate until mutation has had time to find them.
     """
     rate = parameters.mutants_per_generation
     has_long_spells = parameters.rule.mutants_are_rare or 0 < parameters.mutation_rate < _RESTLESS
     if not (has_long_spells and parameters.rule.copies):
         return 0
     parts = [found for role in range(parameters.role_count) for found in pool.role(role).split()]
-    shares = [share for share, part in parts if _may_be_large_and_pure(part)]
+    shares = [share for share, part in parts if _hides_those_that_last(parameters, part)]
     return _MUTANTS_TO_EXPLORE / (min(shares) * rate) if shares else 0
 
 
-def _may_be_large_and_pure(part: GenePool) -> bool:
+def _hides_those_that_last(parameters: Parameters, part: GenePool) -> bool:
+    """Return whether the part is large and pure, or has no genes in which to look for lasting strategies."""
     if part.space.is_finite or part.gene_count:
         return not (part.space.is_finite or part.is_continuous)
-    # A user's own draws can't say what they hold. If they look like such a space, they get the same caution.
     drawn = part.draw(np.random.default_rng(0), _CANDIDATES)
     chances = drawn.tables[:, : part.format.chances]
-    return bool((chances == chances.round()).all()) and len(_distinct(drawn).tables) > 0.95 * _CANDIDATES
+    strength = parameters.population_size * parameters.selection_strength * parameters.interaction.spread
+    may_last = strength >= _STRONG_SELECTION or bool((chances == chances.round()).all())
+    return may_last and len(_distinct(drawn).tables) > 0.95 * _CANDIDATES
 
 
 def _candidates(part: GenePool, count: int, rng: np.random.Generator) -> Genotypes:

@@ -111,7 +111,8 @@ class Summary(NamedTuple):
         # Over a very high barrier, most of a rate comes from the luckiest panel, and most runs miss luckier ones.
         parts = np.array([rates * effort for (rates, *_), effort in zip(chains, efforts / efforts.sum(), strict=True)])
         concentration = ((parts / (chain.rates + 1e-300)) ** 2).sum(axis=0)
-        unseen = unseen / len(found) + _LUCK * chain.rates * np.maximum(concentration - _USUAL_CONCENTRATION, 0)
+        excess = np.maximum(concentration - max(_USUAL_CONCENTRATION, 1.5 / len(found)), 0)
+        unseen = unseen / len(found) + _LUCK * chain.rates * excess
         others = [ResidentChain(*mean(chains, efforts * kept)) for kept in 1 - np.eye(len(efforts))]
         without_one = np.array([time_shares(request, other) @ other.means[:, 0] for other in others])
         solution = solve(request, Findings(found[0].residents, chain, unseen, *rest), opening)

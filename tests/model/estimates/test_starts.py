@@ -91,11 +91,12 @@ def test_the_sample_of_a_users_class_holds_that_class_alone():
         (Drawn(MemoryTwo, lambda rng, n: rng.random((n, 16)) < 0.5), 2e6),
         (OwnPureMemoryTwo, 2e6),
         ("pure-memory-2 + 3*reactive", 8e6),
+        (OwnMemoryOne, 2e6),
         ("memory-2", 0),
         (Drawn(MemoryOne, lambda rng, n: rng.integers(2, size=(n, 4))), 0),
     ],
 )
-def test_every_large_pure_space_must_be_explored(space, needed):
+def test_a_space_whose_lasting_strategies_cannot_be_sought_must_be_explored(space, needed):
     parameters = Parameters(strategy_space=space)
     assert generations_to_explore(parameters, parameters.gene_pool()) == needed
 

@@ -17,6 +17,7 @@ from reciprocity.model.estimates.measurement import Strand
 from reciprocity.model.estimates.methods import measurement
 from reciprocity.model.estimates.question import Question
 from reciprocity.model.estimates.run_length import RunLength
+from reciprocity.model.estimates.takeovers import method
 from reciprocity.model.workers.driver import run
 
 SMALL = {"strategy_space": S3, "population_size": 10, "cost": 0.4, "mutation_rate": 0.05}
@@ -38,10 +39,11 @@ class Lenient(Strategy):
 def short_segments(monkeypatch):
     """Cut even these short runs into several segments each."""
     monkeypatch.setattr(cost.Cost, "segment", 5e-4)
+    monkeypatch.setattr(method, "GRADES", [method.Grade(32, 3e3)])
 
 
-def request(generations=None, precision=None, max_generations=None, replicates=None, horizon=None, model=None, **given):
-    question = Question.read(horizon, model=model)
+def request(generations=None, precision=None, max_generations=None, replicates=None, horizon=None, **given):
+    question = Question.read(horizon, method=given.pop("method", None), model=given.pop("model", None))
     return measurement(
         question, RunLength.read(generations, precision, max_generations, replicates, question), 1, given
     )
@@ -73,8 +75,10 @@ def summary(estimate):
         {"horizon": 1500, "replicates": 2, "strategy_space": Lenient, "population_size": 10},
         {"generations": 100, "strategy_space": Lenient, "population_size": 10},
         SMALL | {"horizon": 20, "replicates": 3, "model": ReciprocityModel},
+        SMALL | {"method": "takeovers", "replicates": 2},
+        {"method": "takeovers", "replicates": 2, "update_rule": "rare-mutation", "population_size": 10},
     ],
-    ids=["chains", "fixed chains", "replicates", "a user's class", "its chains", "a model"],
+    ids=["chains", "fixed chains", "replicates", "a user's class", "its chains", "a model", "a set", "panels"],
 )
 def test_order_and_storage_change_nothing(given):
     assert finish(request(**given), {})[0] == summary(run(request(**given)))

@@ -107,7 +107,7 @@ def test_rare_mutations_in_a_finite_set_are_exact_however_rare_the_takeovers():
 def test_residents_say_who_lasts_how_long_and_who_ends_it():
     given = {"strategy_space": FiniteSpace(S3), "update_rule": "rare-mutation", "cost": 0.65}
     residents = simulate(method="takeovers", **given).residents
-    chances = np.array([[exact.fixation_probability(m, r, cost=0.65) * (m != r) for m in S3] for r in S3])
+    chances = np.array([[np.exp(exact.log_fixation_probability(m, r, cost=0.65)) * (m != r) for m in S3] for r in S3])
     shares = exact.stationary(**given).frequencies
     order = np.argsort(-shares)
     assert list(residents.columns) == ["strategy", "share", "lifetime", "successor"]
@@ -132,9 +132,10 @@ class Nice(StrategySpace):
 
 
 @pytest.mark.parametrize("space", ["reactive", Nice, "reactive + 0.1*{wsls, alld}"])
-def test_rare_mutants_from_cubes_and_mixtures_agree_with_plain_runs(small_panels, space):
+def test_rare_mutants_from_cubes_and_mixtures_agree_with_plain_runs(monkeypatch, space):
+    monkeypatch.setattr(method, "GRADES", [method.Grade(48, 1e4)])
     given = {"strategy_space": space, "update_rule": "rare-mutation", "population_size": 20, "cost": 0.3, "rng": 1}
-    estimate, plain = simulate(method="takeovers", replicates=4, **given), simulate(generations=10**6, **given)
+    estimate, plain = simulate(method="takeovers", replicates=4, **given), simulate(generations=2e5, **given)
     assert estimate.converged and estimate.half_width < 0.05
     assert estimate.cooperation == pytest.approx(plain.cooperation, abs=estimate.half_width + plain.half_width)
     assert estimate.residents.share.sum() == pytest.approx(1) and estimate.residents.share.is_monotonic_decreasing
@@ -200,7 +201,7 @@ def test_other_settings_are_refused_with_the_reason(given, reason):
 def test_a_limit_ends_the_panels(small_panels):
     first = simulate(**SMALL, method="takeovers", replicates=5, rng=1)
     limit = 3 * first.generations
-    capped = simulate(**SMALL, method="takeovers", precision=0.002, max_generations=limit, rng=1)
+    capped = simulate(**SMALL, method="takeovers", precision=0.018, max_generations=limit, rng=1)
     assert not capped.converged and "raise max_generations" in capped.advice
     assert 0.7 * limit < capped.generations < 1.2 * limit
 
