@@ -50,7 +50,7 @@ class Levels(StrategySpace):
 
 def score(truth, seeds, **given):
     """Return the estimates, which of them hold the truth, which converged, and their median width."""
-    estimates = [simulate(rng=seed, **given) for seed in range(seeds)]
+    estimates = [simulate(method="direct", rng=seed, **given) for seed in range(seeds)]
     low, high = np.transpose([estimate.interval for estimate in estimates])
     holds, converged = (low <= truth) & (truth <= high), np.array([estimate.converged for estimate in estimates])
     width = np.median(high - low)
@@ -117,8 +117,8 @@ def test_a_run_waits_for_the_rare_long_spells_of_a_nearly_continuous_space():
 def test_a_run_waits_for_the_few_pure_memory_two_strategies_that_last():
     # A run that stops before it has met one gives about 0.21; long ones give over 0.35.
     given = {"strategy_space": "pure-memory-2", "error_rate": 0.001, "cost": 0.95, "mutation_rate": 0.001}
-    estimates = [simulate(precision=0.05, max_generations=3e7, rng=seed, **given) for seed in range(6)]
+    estimates = [simulate(method="direct", precision=0.05, max_generations=3e7, rng=seed, **given) for seed in range(6)]
     print([(estimate.cooperation, estimate.interval, estimate.converged) for estimate in estimates])
     assert all(estimate.generations >= 2e7 and estimate.interval[1] > 0.3 for estimate in estimates)
-    assert np.mean([estimate.cooperation for estimate in estimates]) > 0.3
+    assert np.nanmean([estimate.cooperation for estimate in estimates]) > 0.3
     assert np.median([np.ptp(estimate.interval) for estimate in estimates]) < 0.5

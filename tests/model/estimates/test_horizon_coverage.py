@@ -12,6 +12,7 @@ from reciprocity.model.estimates.measurement import Strand
 from reciprocity.model.estimates.question import Question
 from reciprocity.model.estimates.run_length import RunLength
 from reciprocity.model.parameters import Parameters
+from reciprocity.model.workers.driver import run
 
 pytestmark = pytest.mark.slow
 
@@ -67,7 +68,7 @@ def test_stopping_on_the_precision_keeps_the_interval_honest(chance):
     for seed in range(1000):
         work = CoinReplicates(question, RunLength.read(precision=0.05, question=question), seed, parameters)
         work.chance = chance
-        _, low, high = work.run()
+        _, low, high = run(work)
         holds.append(low <= chance <= high)
     print(f"a chance of {chance}: {np.mean(holds):.1%} hold it")
     assert np.mean(holds) >= 0.93

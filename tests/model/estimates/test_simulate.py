@@ -96,7 +96,7 @@ def test_a_chain_starts_among_cooperators_who_last_even_if_they_are_too_rare_to_
 
 def test_chains_in_a_large_pure_space_must_have_explored_it_however_well_they_agree():
     given = {"strategy_space": "pure-memory-2", "error_rate": 0.001, "cost": 0.1, "population_size": 20}
-    estimate = simulate(mutation_rate=0.05, generations=500_000, rng=1, **given)
+    estimate = simulate(mutation_rate=0.05, selection_strength=1, generations=100_000, rng=1, **given)
     assert estimate.r_hat < 1.1 and estimate.effective_samples > 100
     assert not estimate.converged and "at least 2e+06 generations" in estimate.advice
 
