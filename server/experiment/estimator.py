@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import threading
 import time
 from collections.abc import Callable
 from multiprocessing.pool import Pool
@@ -54,20 +55,26 @@ class Estimator:
 
 def _prepare(plugins: list[Path]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # at Ctrl-C, the server ends this process
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(19)
     for plugin in plugins:
         load_plugin(plugin)
 
 
+def _end_with_the_server() -> None:
+    """A server that is killed can't end this process, and may leave it waiting for a lock."""
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(0)
+
+
 def _estimate(parameters: Parameters, rate: float) -> LongRun:
     from ...model.estimates.simulation import simulate  # slow to import, so it waits for the low priority
 
-    deadline, server = time.process_time() + _MOST_SECONDS, multiprocessing.parent_process()
+    deadline = time.process_time() + _MOST_SECONDS
 
     def check_time(*_: int) -> None:
-        if server and not server.is_alive():
-            raise SystemExit
         if time.process_time() > deadline:
             raise TimeoutError
 
