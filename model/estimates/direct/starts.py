@@ -11,7 +11,7 @@ from ...engines.engine import Roster, arena_for
 from ...initial import Initial
 from ...parameters import Parameters
 from ...process.mutation import UShaped
-from ...process.selection import fixation_barrier
+from ..takeovers.guess import Contests, finite_strength
 
 _LEAST_CHAINS = 8
 #: How many strategies of a large space play each other: in all, and at least from each part or in a user's game.
@@ -153,11 +153,9 @@ def _hardest_to_invade(
     cooperation, payoffs = _round_robin(parameters, pool, both)
     own, others = slice(count), slice(0 if both is contenders else count, None)
     among_own_kind = payoffs.diagonal()
-    barriers = fixation_barrier(
-        among_own_kind[own, None] - payoffs[others, own].T, payoffs[own, others] - among_own_kind[others]
-    )
-    strength = min(parameters.selection_strength * parameters.population_size, 1e6)
-    exposure, cooperation = np.exp(-strength * barriers).sum(axis=1), cooperation.diagonal()[own]
+    meetings = among_own_kind[own, None], payoffs[own, others], payoffs[others, own].T, among_own_kind[others]
+    contests = Contests.of(meetings, parameters.population_size, finite_strength(parameters))
+    exposure, cooperation = np.exp(contests.log_chance(), dtype=float).sum(axis=1), cooperation.diagonal()[own]
     return int(exposure.argmin()), int(np.where(cooperation >= 0.9 * cooperation.max(), exposure, np.inf).argmin())
 
 

@@ -34,6 +34,13 @@ class Contests(NamedTuple):
     slope: np.ndarray
     size: int
 
+    @classmethod
+    def of(cls, payoffs: tuple[Floats, ...], size: int, strength: float, head_start: Floats | float = 0) -> "Contests":
+        """`payoffs` are those of resident against resident and mutant, and of mutant against resident and mutant."""
+        (rr, rm, mr, mm), factor = payoffs, strength / (size - 1)
+        lead, slope = factor * ((size - 1) * rr + mm - size * mr) + head_start, factor * ((rm - rr) + (mr - mm))
+        return cls((lead + slope / 2).astype(np.float32), slope.astype(np.float32), size)
+
     def take(self, residents: Integers, mutants: Integers) -> "Contests":
         return Contests(self.lead[residents, mutants], self.slope[residents, mutants], self.size)
 
@@ -53,6 +60,10 @@ class Contests(NamedTuple):
         return np.maximum(height, 0) + np.log(width)
 
 
+def finite_strength(parameters: Parameters) -> float:
+    return min(parameters.selection_strength, _STRONGEST / (parameters.interaction.spread or 1))
+
+
 class Guess:
     """Fixation under the Moran rule, with the passing mutants as a fixed crowd that everybody meets."""
 
@@ -61,8 +72,7 @@ class Guess:
         self._crowd = self._arena.profiles(parameters.mutation.draw(pool, rng, _PASSERS_BY).tables)
         self._size = parameters.population_size
         self._crowd_share = 0.0 if parameters.rule.mutants_are_rare else min(_STAY * parameters.mutation_rate, 0.5)
-        strongest = _STRONGEST / (parameters.interaction.spread or 1)
-        self._strength = min(parameters.selection_strength, strongest)
+        self._strength = finite_strength(parameters)
 
     def entrants(self, tables: Floats) -> Entrants:
         profiles, count, share = self._arena.profiles(tables), len(tables), self._crowd_share
@@ -87,10 +97,6 @@ class Guess:
         return self._contests(first, second, forth, back.T), self._contests(second, first, back, forth.T)
 
     def _contests(self, residents: Entrants, mutants: Entrants, defending: Floats, invading: Floats) -> Contests:
-        size, share = self._size, self._crowd_share
-        rr, mm = residents.own_payoff[:, None], mutants.own_payoff
-        factor = self._strength * (1 - share) / (size - 1)
+        payoffs, share = (residents.own_payoff[:, None], defending, invading, mutants.own_payoff), self._crowd_share
         crowd_lead = self._strength * share * (residents.crowd_payoff[:, None] - mutants.crowd_payoff)
-        lead = factor * ((size - 1) * rr + mm - size * invading) + crowd_lead
-        slope = factor * ((defending - rr) + (invading - mm))
-        return Contests((lead + slope / 2).astype(np.float32), slope.astype(np.float32), size)
+        return Contests.of(payoffs, self._size, self._strength * (1 - share), crowd_lead)
