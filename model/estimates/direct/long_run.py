@@ -281,8 +281,8 @@ class LongRun(Measurement):
         else:
             cause = "The run holds too few independent samples"
         limit = "" if is_fixed else ", which max_generations can allow"
-        need = f"plain runs need at least {needed:.2g} generations{limit}"
-        return f"{remedies(self.parameters, self.question, *others)} {cause}: {need}."
+        need = f"Run more generations if you must have plain runs: they need at least {needed:.2g} generations{limit}"
+        return f"{remedies(self.parameters, self.question, *others)} {cause}. {need}."
 
 
 def _run_of(strand: Strand) -> Run:

@@ -171,7 +171,8 @@ class PanelTrials(RateTrials):
         leaving, lifetimes = exits.sum(axis=1) + _NEVER, 1 / (self._guessed.rates.sum(axis=1) + _NEVER)
         prospects = exits @ (lifetimes * [members.cooperation, 1 - members.cooperation]).T / leaving[:, None]
         kinds = tables[:, : self._pool.format.chances], 100.0 * self._pool.parts_of(Genotypes(tables))
-        return np.column_stack([np.log(leaving), np.log1p(prospects.clip(0)) / 2, 5 * entrants.cooperation, *kinds])
+        points = np.column_stack([np.log(leaving), np.log1p(prospects.clip(0)) / 2, 5 * entrants.cooperation, *kinds])
+        return points.astype(np.float64)
 
 
 def _shares_of_roots(exits: Endings, weights: Floats) -> Floats:

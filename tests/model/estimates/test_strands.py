@@ -24,7 +24,7 @@ SMALL = {"strategy_space": S3, "population_size": 10, "cost": 0.4, "mutation_rat
 
 
 @dataclass(frozen=True)
-class Lenient(Strategy):
+class Storable(Strategy):
     chances: tuple
 
     def respond(self, own, other):
@@ -72,8 +72,8 @@ def summary(estimate):
         SMALL | {"precision": 0.008},
         {"generations": 20_003, "population_size": 20},
         SMALL | {"horizon": 20_000, "replicates": 3},
-        {"horizon": 1500, "replicates": 2, "strategy_space": Lenient, "population_size": 10},
-        {"generations": 100, "strategy_space": Lenient, "population_size": 10},
+        {"horizon": 1500, "replicates": 2, "strategy_space": Storable, "population_size": 10},
+        {"generations": 100, "strategy_space": Storable, "population_size": 10},
         SMALL | {"horizon": 20, "replicates": 3, "model": ReciprocityModel},
         SMALL | {"method": "takeovers", "replicates": 2},
         {"method": "takeovers", "replicates": 2, "update_rule": "rare-mutation", "population_size": 10},
@@ -122,14 +122,14 @@ def test_cutting_a_run_into_segments_leaves_its_law_alone(monkeypatch):
 
 def test_every_kind_of_strategy_comes_back_as_itself():
     texts = "tft", "(0.9, 0.2, opening=0.5)", "wsls", "aon2", "aon3", "ctft", "ReactiveN(1, 0.6, 0.1, 0.3)"
-    strategies = [*map(parse_strategy, texts), Counting(1, 0.7, 0.4), Lenient((1.0, np.float64(0.1)))]
+    strategies = [*map(parse_strategy, texts), Counting(1, 0.7, 0.4), Storable((1.0, np.float64(0.1)))]
     assert stored(Strand(1, 1, {"strategies": strategies})).data["strategies"] == strategies
 
 
 def test_what_is_not_data_is_not_stored():
     mood = enum.Enum("Mood", "KIND").KIND
     with pytest.raises(NotStorable, match="Mood"):
-        strand_to_plain(Strand(1, 1, {"tags": Lenient((mood,))}))
+        strand_to_plain(Strand(1, 1, {"tags": Storable((mood,))}))
 
 
 @pytest.mark.parametrize(
