@@ -244,6 +244,7 @@ def test_no_text_in_the_csv_can_become_a_formula():
      ("Three strategies", ("mutation_rate", "0.001"), False), ("Phenotypic noise", ("phenotypic_noise", "0"), False),
      ("Memory-2", None, True), ("Lattice", None, True)],
 )  # fmt: skip
+@pytest.mark.end_to_end
 def test_a_preset_shows_its_story_in_a_minute_at_15_frames_a_second(name, change, cooperates, seed):
     lab = Lab(BY_NAME[name], seed)
     if change:

@@ -14,6 +14,8 @@ from playwright.sync_api import expect
 from reciprocity.model.parameters import SPECS
 from reciprocity.server.experiment.presets import PRESETS
 
+pytestmark = pytest.mark.end_to_end
+
 OVERFLOWING = """[document.documentElement, ...document.querySelectorAll(".toolbar, .readings, .readings div")]
     .filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.outerHTML.slice(0, 80))"""
 FOCUS_IS_ON_TOP = """() => {
@@ -187,7 +189,6 @@ def test_a_plugin_is_in_the_menus_and_its_names_stay_text(tab):
     expect(tab.page.locator(".lab b")).to_have_count(0)
 
 
-@pytest.mark.end_to_end
 def test_the_panels_work_in_mesas_solara_viz(open_tab, python_process, monkeypatch, tmp_path):
     """It is started by the manual's recipe for staying offline."""
     manual = (Path(__file__).parents[2] / "docs" / "how-to" / "browser.md").read_text(encoding="utf-8")

@@ -2,8 +2,11 @@
 
 import re
 
+import pytest
 from browser import Tab, wait_until
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.end_to_end
 
 
 def test_a_control_shows_the_truth_about_its_setting(open_tab, address):

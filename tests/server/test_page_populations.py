@@ -2,8 +2,11 @@
 
 import re
 
+import pytest
 from browser import Tab
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.end_to_end
 
 PIXEL = "([x, y]) => [...document.querySelector('.tiles canvas').getContext('2d').getImageData(x, y, 1, 1).data]"
 

@@ -6,6 +6,8 @@ import pytest
 from browser import Tab
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.end_to_end
+
 HIDE = """() => {
     window.requestAnimationFrame = () => 0;
     Object.defineProperties(document, { hidden: { value: true }, visibilityState: { value: "hidden" } });

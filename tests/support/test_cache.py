@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.end_to_end
+
 SCRIPT = """
 import os, pathlib, sys, time
 

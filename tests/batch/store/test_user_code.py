@@ -119,6 +119,7 @@ def test_classes_without_source_are_told_apart(quick, tmp_path):
         assert quick.ran == runs
 
 
+@pytest.mark.end_to_end
 def test_workers_need_neither_the_plugin_nor_its_neighbours(quick, pardoner, tmp_path):
     (tmp_path / "neighbour_of_pardoner.py").write_text("def half():\n    return 0.5\n")
     kind = pardoner(

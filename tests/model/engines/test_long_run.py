@@ -33,6 +33,7 @@ def test_compiled_engine_finds_the_exact_value(rule, case):
 
 
 @pytest.mark.parametrize(("rule", "case"), QUICK_TO_MIX)
+@pytest.mark.end_to_end
 def test_numpy_engine_finds_the_exact_value(rule, case):
     mean, error = long_run("numpy", 2000 if rule == "moran" else 6000, update_rule=rule, **setting(case))
     assert abs(mean - case["cooperation"]) <= 4 * error + 1e-12

@@ -52,6 +52,7 @@ def reference_settings():
 
 
 @pytest.mark.parametrize(("given", "case"), list(reference_settings()))
+@pytest.mark.end_to_end
 def test_the_compiled_engines_find_the_exact_value(given, case):
     assert_agrees(Run("compiled", **given).stretches(200_000), [case["cooperation"], *case["frequencies"]])
 
@@ -70,6 +71,7 @@ def test_the_numpy_engine_finds_the_exact_value(given, case):
 
 @pytest.mark.parametrize(("engine", "generations"), [("compiled", 1_000_000), slow("numpy", 20_000)])
 @pytest.mark.parametrize("case", WEIGHTED, ids=lambda case: f"{case['update_rule']}-{case['migration']}")
+@pytest.mark.end_to_end
 def test_weights_and_migration_give_the_exact_value(engine, generations, case):
     given, graph = setting(case), nx.empty_graph(8)
     graph.add_weighted_edges_from(given.pop("edges"))
@@ -210,6 +212,7 @@ def test_birth_death_finds_the_one_best_parent_among_many(engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.end_to_end
 def test_memory_follows_the_edges(engine):
     given = {"network": "ring", "population_size": 20_000}
     Run(engine, network="ring").engine.advance(1)  # compiling takes memory too

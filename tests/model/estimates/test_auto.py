@@ -15,6 +15,8 @@ from reciprocity.model.estimates.run_length import RunLength
 from reciprocity.model.estimates.takeovers import method
 from reciprocity.model.workers import driver
 
+pytestmark = pytest.mark.end_to_end
+
 EASY = {"strategy_space": S3, "population_size": 10, "cost": 0.4, "mutation_rate": 0.05}
 #: Each strategy holds the population for millions of generations.
 SLOW = {"strategy_space": "alld, gtft(0.24)", "population_size": 30, "cost": 0.6, "mutation_rate": 1e-4}

@@ -93,6 +93,7 @@ def test_order_and_storage_change_nothing(given):
         ({"horizon": 50, "replicates": 5}, {"horizon": 50, "precision": 0.15}),
     ],
 )
+@pytest.mark.end_to_end
 def test_asking_for_more_goes_on_from_what_is_there_to_the_result_of_a_fresh_run(first, then):
     strands, first, then = {}, request(**SMALL | first), request(**SMALL | then)
     _, spent = finish(first, strands)

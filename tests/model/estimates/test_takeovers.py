@@ -132,6 +132,7 @@ class Nice(StrategySpace):
 
 
 @pytest.mark.parametrize("space", ["reactive", Nice, "reactive + 0.1*{wsls, alld}"])
+@pytest.mark.end_to_end
 def test_rare_mutants_from_cubes_and_mixtures_agree_with_plain_runs(monkeypatch, space):
     monkeypatch.setattr(method, "GRADES", [method.Grade(48, 1e4)])
     given = {"strategy_space": space, "update_rule": "rare-mutation", "population_size": 20, "cost": 0.3, "rng": 1}
