@@ -69,10 +69,7 @@ class WorkerPool(Executor):
 
     def _run(self, function: Callable[[], Any]) -> Any:
         for _ in range(_ATTEMPTS):
-            try:
-                pipe = self._idle.get_nowait()
-            except Empty:
-                pipe = self._start()
+            pipe = self._free_worker()
             try:
                 pipe.send(function)
                 result = pipe.recv()
@@ -83,16 +80,22 @@ class WorkerPool(Executor):
                 return result
         raise WorkerDied(f"its process ended {_ATTEMPTS} times. It may have crashed, or run out of memory.")
 
-    def _start(self) -> Any:
+    def _free_worker(self) -> Any:
         with self._lock:
-            if self._closed:
+            if self._closed:  # or a job whose worker `shutdown` has ended would start again on the next one
                 raise CancelledError
-            ours, theirs = Pipe()
-            with theirs:
-                process = LokyProcess(target=_serve, args=(theirs, os.getpid()), env=_ONE_THREAD)
-                process.start()
-            self._processes[ours] = process
-            return ours
+            try:
+                return self._idle.get_nowait()
+            except Empty:
+                return self._start()
+
+    def _start(self) -> Any:
+        ours, theirs = Pipe()
+        with theirs:
+            process = LokyProcess(target=_serve, args=(theirs, os.getpid()), env=_ONE_THREAD)
+            process.start()
+        self._processes[ours] = process
+        return ours
 
     def _end(self, pipe: Any) -> None:
         if process := self._processes.pop(pipe, None):
