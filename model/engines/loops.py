@@ -48,10 +48,10 @@ def draws_by_fitness(parameters: Parameters) -> bool:
 
 def steps_by_counts(parameters: Parameters, strategies: int) -> bool:
     """Return whether a finite set is so small that a draw for each pair of strategies beats one for each player."""
-    return _is_plain_synchronous(parameters) and strategies**2 <= parameters.population_size
+    return is_plain_synchronous(parameters) and strategies**2 <= parameters.population_size
 
 
-def _is_plain_synchronous(parameters: Parameters) -> bool:
+def is_plain_synchronous(parameters: Parameters) -> bool:
     return parameters.well_mixed and parameters.role_count == 1 and type(parameters.rule) is Synchronous
 
 
@@ -67,7 +67,7 @@ def loop_by_count(
     if members is not None and identities is None and steps_by_counts(parameters, slots):
         chances = np.pad(members.chances, (0, slots - len(members.chances)))
         return Loop(run_multinomial, None, (new_flows(selection, parameters.mutation_rate, chances), rng))
-    if _is_plain_synchronous(parameters):
+    if is_plain_synchronous(parameters):
         kept = () if identities is None else (identities.players, identities.places)
         return Loop(run_synchronous, new_stream(rng, size + 1, *selection), (new_lineup(size), identities), kept)
     return None

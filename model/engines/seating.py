@@ -12,11 +12,13 @@ from ...support.memory import check_memory_for
 from ..parameters import Parameters
 from .compiled.state import KIN, LABELS, LINEAGE, NOBODY, ORIGIN, OUTDATED, UNDRAWN, Log, Memo, Slots, new_status
 from .engine import UNFOLLOWED, Roster
+from .loops import is_plain_synchronous
 from .mutants import kin_of
 
 _LOG_ROWS = 256
 #: With more players, a random start would take over 60 MB.
 _LARGEST_MEMORY_ONE_MEMO = 2000
+_FLOOD_RATE = 0.08
 
 
 def new_slots(parameters: Parameters, arena: Arena, slots: int, finite: bool, with_memo: bool | None) -> Slots:
@@ -24,9 +26,10 @@ def new_slots(parameters: Parameters, arena: Arena, slots: int, finite: bool, wi
     size, roles = parameters.population_size, parameters.role_count
     capacity = whole_vectors(slots) + LANES  # the search for an empty slot may read one vector further
     remembers = _is_worth_a_memo(arena, size) if with_memo is None else with_memo
+    kept = 0 if with_memo is None and _mutants_flood(parameters, arena) else capacity
     if remembers:
         remedy = "Use fewer players, or give initial, so that they don't all start with a strategy of their own."
-        check_memory_for(f"The games among {slots:,} strategies", 16 * capacity**2, remedy)
+        check_memory_for(f"The games among {slots:,} strategies", 16 * kept**2, remedy)
     profiles = arena.blank_profiles(capacity)
     return Slots(
         size=size,
@@ -41,7 +44,7 @@ def new_slots(parameters: Parameters, arena: Arena, slots: int, finite: bool, wi
         cooperation=aligned(capacity),
         time_held=aligned(whole_vectors(slots) if finite else 0),
         members=np.zeros((2, size + 1), np.uint32),
-        memo=Memo(aligned(capacity, capacity), aligned(capacity, capacity)) if remembers else None,
+        memo=Memo(aligned(kept, kept), aligned(kept, kept)) if remembers else None,
         log=Log(
             np.zeros(_LOG_ROWS, np.int64),
             np.zeros(_LOG_ROWS),
@@ -53,12 +56,15 @@ def new_slots(parameters: Parameters, arena: Arena, slots: int, finite: bool, wi
 
 def _is_worth_a_memo(arena: Arena, size: int) -> bool:
     """Reactive pairs are quicker to solve each time than to store, and memory-1 pairs nearly so."""
-    is_memory_one = arena.entries == 4 and not arena.format.automata
-    return (
-        arena.rules is not None
-        and arena.rules.solver is not None
-        and not (is_memory_one and size > _LARGEST_MEMORY_ONE_MEMO)
-    )
+    is_too_large = arena.entries == 4 and not arena.format.automata and size > _LARGEST_MEMORY_ONE_MEMO
+    return arena.rules is not None and arena.rules.solver is not None and not is_too_large
+
+
+def _mutants_flood(parameters: Parameters, arena: Arena) -> bool:
+    """Return whether most strategies are new in each generation, so that few memory-1 pairs would be met again."""
+    is_high = parameters.mutation_rate >= _FLOOD_RATE and parameters.mutants_per_generation >= LANES
+    solver = arena.rules and arena.rules.solver
+    return is_high and is_plain_synchronous(parameters) and solver is not None and solver.closed_form
 
 
 def contents(population: Slots, with_memo: bool) -> list[np.ndarray]:
@@ -132,7 +138,7 @@ def score_all(population: Slots, arena: Arena) -> None:
             played = matrix if roles is None else matrix * (roles[rows, None] != roles[:span])
             means[rows] = ((played * counts).sum(axis=1) - played.diagonal(start)) * population.game_share
         for memo, matrix in zip(population.memo or (), matrices, strict=False):
-            memo[:span, rows] = matrix.T
+            memo[:span, rows] = matrix.T if len(memo) else 0
     status["cooperation"] = np.average(population.cooperation[:span], weights=counts)
     status["payoff"] = np.average(population.payoffs[:span], weights=counts)
 

@@ -11,16 +11,17 @@ from numba.core import event
 from numba.extending import intrinsic
 
 from .cache import DiskCache
-from .inner import InnerCompiler, share_among_constants
+from .compilers import InnerCompiler, OuterCompiler, share_among_constants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so it can do without reference counting (`_nrt`), which would
 # otherwise cost more than the arithmetic. Division by zero gives inf, as in NumPy.
-_EVERYWHERE: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_EVERYWHERE: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": OuterCompiler}
 _INNER: Any = _EVERYWHERE | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 INLINED: Any = _INNER | {"forceinline": True}
-_BY_ADDRESS: Any = {"error_model": "numpy", "no_cpython_wrapper": True}  # `carray` needs reference counts
+#: A solver may allocate, and is called as a C function.
+_BY_ADDRESS: Any = _EVERYWHERE | {"_nrt": True, "no_cfunc_wrapper": False, "no_cpython_wrapper": True}
 _KEPT_ALIVE: list[Any] = []
 
 

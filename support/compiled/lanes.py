@@ -11,9 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
-
-from .jit import INLINED
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
 
@@ -156,20 +154,16 @@ as_bits, as_floats = _reinterpretation(_BITS), _reinterpretation(_FLOATS)
 def _define_operator(symbol: Any, operands: _Vector, result: _Vector, build: Callable[[Any, Any, Any], Any]) -> None:
     """Make `symbol` work between two vectors, and between a vector and a number."""
 
-    @_instruction
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            both = (_broadcast(context, builder, values[i], signature.args[i], operands) for i in (0, 1))
-            return build(builder, *both)
+    def type_of(left: Any, right: Any) -> Any:
+        are_known = all(side == operands or isinstance(side, types.Number) for side in (left, right))
+        return result if are_known and operands in (left, right) else None
 
-        return result(left, right), emit
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return build(builder, *(_broadcast(context, builder, values[i], signature.args[i], operands) for i in (0, 1)))
 
-    @overload(symbol, jit_options=INLINED, strict=False)
-    def choose(left: Any, right: Any) -> Any:
-        if operands in (left, right) and all(
-            side == operands or isinstance(side, types.Number) for side in (left, right)
-        ):
-            return lambda left, right: apply(left, right)
+    type_callable(symbol)(lambda context: type_of)
+    for sides in ((operands, operands), (operands, types.Number), (types.Number, operands)):
+        lower_builtin(symbol, *sides)(emit)
 
 
 _FUSED = ("contract",)  # a multiplication and an addition may become one instruction; nothing is reordered

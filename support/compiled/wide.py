@@ -126,6 +126,12 @@ like = either(
     lambda cells, value, zero_exponent: widen(value, zero_exponent),
     holds_wide,
 )
+#: as_kind_of(number, value, zero_exponent): the same, with the type of another number.
+as_kind_of = either(
+    lambda number, value, zero_exponent: value,
+    lambda number, value, zero_exponent: widen(value, zero_exponent),
+    _is_wide,
+)
 #: tidied(number): the same, with a wide mantissa brought below 2, so that long products can't overflow it.
 tidied = either(lambda number: number, lambda number: normalised(number.mantissa, number.exponent), _is_wide)
 #: narrow(number): as plain lanes.

@@ -12,7 +12,7 @@ from .general import general_solver
 from .histories import history_solver
 from .history_chain import history_chain
 from .lookup import lookup_solver
-from .memory_one import alternating_solver
+from .memory_one import alternating_solver, limit_solver
 from .solver import RESULTS, Routine, Solver
 
 
@@ -29,12 +29,13 @@ def choose_solver(format: RowFormat, interaction: Interaction) -> tuple[Solver |
         routine = general_solver(interaction.rounds, gains, entries, tables, continuation, rare_errors)
     elif entries == 2:
         return None, None
+    elif entries == 4 and interaction.environments == 1 and interaction.rounds.seatings == 1:
+        routine, closed_form = limit_solver(gains, continuation), True
+    elif entries == 4 and interaction.environments == 1 and not interaction.game_ends:
+        routine = alternating_solver(gains)
     else:
         rounds = replace(interaction, perception_error=0.0).rounds  # `prepare` has put it into the tables
         chain = history_chain(rounds, gains.shape[1], entries, tables, continuation)
         routine = history_solver(chain, gains, rounds.seatings)
-        if entries == 4 and interaction.environments == 1:
-            closed_form = rounds.seatings == 1
-            routine = routine if closed_form or interaction.game_ends else alternating_solver(routine, gains)
     layout = format.chances, format.played, closed_form, continuation
     return Solver(routine.address, routine.setup, aligned(*RESULTS), *layout), routine

@@ -9,14 +9,25 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import carray  # pyright: ignore[reportPrivateImportUsage]
 
 from ....support.arrays import Floats, Integers, aligned
 from ....support.compiled.jit import inlined, seldom, unsigned
 from ....support.compiled.lanes import LANES, lane, splat, store
 from ....support.compiled.wide import ZERO_EXPONENT, Wide, either, fetch, holds_wide, narrow, put, tidied, widen
-from ..profiles import ERROR_EXPONENT, FIRST_ENTRY, Seats
-from .solver import RESULTS, SHARES, Routine, clear_shares, floats_at, integers_at, pay, row_of_share
+from ..profiles import ERROR_EXPONENT, FIRST_ENTRY
+from .solver import (
+    RESULTS,
+    SHARES,
+    Routine,
+    Side,
+    clear_shares,
+    floats_at,
+    integers_at,
+    pay,
+    profile_at,
+    row_of_share,
+    seats_of,
+)
 
 #: A state's four transitions travel as one number, with this many bits for each.
 STATE_BITS = 6
@@ -91,18 +102,14 @@ def general_solver(
     return Routine(_solve_eight, steps, chances, starts, *room, gains, *gains.shape, len(steps), *sizes)
 
 
-def _solve_eight(
-    results_at: Any, setup_at: Any,
-    first_at: Any, first_columns: int, first_column: int, first_alone: int,
-    second_at: Any, second_columns: int, second_column: int, second_alone: int,
-) -> None:  # fmt: skip
-    setup, results = carray(setup_at, 16), carray(results_at, RESULTS)
+def _solve_eight(results_at: int, setup: Any, first_side: Side, second_side: Side) -> None:
+    results = floats_at(results_at, RESULTS)
     steps, phases, entries, opening, seatings = setup[10], setup[11], setup[12], setup[13], setup[14]
-    chances, gains = carray(floats_at(setup[1]), steps + 1), carray(floats_at(setup[7]), (setup[8], setup[9]))
+    chances, gains = floats_at(setup[1], steps + 1), floats_at(setup[7], (setup[8], setup[9]))
     rules = _Rules(
-        carray(integers_at(setup[0]), (steps, 8)),
+        integers_at(setup[0], (steps, 8)),
         chances,
-        carray(integers_at(setup[2]), phases + 1),
+        integers_at(setup[2], phases + 1),
         entries,
         opening,
         setup[9],
@@ -111,31 +118,29 @@ def _solve_eight(
     )
     states = entries * entries * phases
     chain = _Chain(
-        carray(integers_at(setup[3]), states),
-        carray(integers_at(setup[4]), (states + 2, 4)),
-        carray(integers_at(setup[5]), ((entries * entries + 1) * steps, 4)),
+        integers_at(setup[3], states),
+        integers_at(setup[4], (states + 2, 4)),
+        integers_at(setup[5], ((entries * entries + 1) * steps, 4)),
     )
     rows = FIRST_ENTRY + 2 * (opening + 1) + entries
-    firsts, seconds = carray(first_at, (rows, first_columns)), carray(second_at, (rows, second_columns))
+    firsts, seconds = seats_of(first_side, rows), seats_of(second_side, rows)
 
     results[:SHARES] = math.nan  # should memory run out, no error can be raised from here
     clear_shares(results, gains)
     for game in range(LANES * seatings):
         seat, swapped = game % LANES, game >= LANES
-        own = firsts[:, first_column + (0 if first_alone else seat)]
-        other = seconds[:, second_column + (0 if second_alone else seat)]
+        own, other = profile_at(firsts, seat), profile_at(seconds, seat)
         first, second = (other, own) if swapped else (own, other)
         count, rarest = _explore(rules, first, second, chain)
         blocks = (rules.results + count) // LANES + 1
         if rarest > _SAFE and count * blocks * LANES <= _ROOM:
-            plain = carray(floats_at(setup[6]), (count, blocks, LANES))
+            plain = floats_at(setup[6], (count, blocks, LANES))
             _solve(plain, rules, first, second, chain, _ENDING, results[:, seat], swapped)
         else:
             shape = count, blocks, 2, LANES
-            wide = carray(floats_at(setup[6]), shape) if 2 * count * blocks * LANES <= _ROOM else np.empty(shape)
+            wide = floats_at(setup[6], shape) if 2 * count * blocks * LANES <= _ROOM else np.empty(shape)
             _solve(wide, rules, first, second, chain, 0.0, results[:, seat], swapped)
-    seats = Seats(firsts, first_column, first_alone > 0), Seats(seconds, second_column, second_alone > 0)
-    pay(results, gains, seatings, *seats)
+    pay(results, gains, seatings, firsts, seconds)
 
 
 @inlined

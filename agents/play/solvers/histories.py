@@ -6,14 +6,12 @@ are. `history_chain.py` lays the chain out.
 
 from typing import Any, NamedTuple
 
-from numba import carray  # pyright: ignore[reportPrivateImportUsage]
-
 from ....support.arrays import Floats, Integers, aligned
 from ....support.compiled.jit import inlined, unsigned
 from ....support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, where
 from ....support.compiled.wide import ZERO_EXPONENT, fetch, like, narrow, put, tidied
 from ..profiles import ERROR_EXPONENT, Seats, read
-from .solver import RESULTS, Routine, clear_shares, floats_at, integers_at, pay, row_of_share
+from .solver import RESULTS, Routine, Side, clear_shares, floats_at, integers_at, pay, row_of_share, seats_of
 
 #: While the pivots multiply to more than this, the chain has one answer and no underflow can matter.
 _SAFE_PIVOTS = 1e-200
@@ -45,26 +43,21 @@ def history_solver(chain: HistoryChain, gains: Floats, seatings: int) -> Routine
     )
 
 
-def _solve_eight(
-    results_at: Any, setup_at: Any,
-    first_at: Any, first_columns: int, first_column: int, first_alone: int,
-    second_at: Any, second_columns: int, second_column: int, second_alone: int,
-) -> None:  # fmt: skip
-    setup, results = carray(setup_at, 15), carray(results_at, RESULTS)
+def _solve_eight(results_at: int, setup: Any, first_side: Side, second_side: Side) -> None:
+    results = floats_at(results_at, RESULTS)
     states, steps, seatings = setup[11], setup[12], setup[14]
     chain = HistoryChain(
-        carray(integers_at(setup[0]), (steps, 4)),
-        carray(floats_at(setup[1]), steps),
+        integers_at(setup[0], (steps, 4)),
+        floats_at(setup[1], steps),
         setup[2],
-        carray(integers_at(setup[3]), (setup[13], 2)),
-        carray(integers_at(setup[4]), (states, LINKS + 2 * states)),
-        carray(integers_at(setup[5]), setup[10] + 1),
+        integers_at(setup[3], (setup[13], 2)),
+        integers_at(setup[4], (states, LINKS + 2 * states)),
+        integers_at(setup[5], setup[10] + 1),
     )
-    plain = carray(floats_at(setup[6]), (states + 1, states, LANES))
-    wide = carray(floats_at(setup[7]), (states + 1, states, 2, LANES))
-    gains = carray(floats_at(setup[8]), (setup[9], setup[10]))
-    first = Seats(carray(first_at, (1, first_columns)), first_column, first_alone > 0)
-    second = Seats(carray(second_at, (1, second_columns)), second_column, second_alone > 0)
+    plain = floats_at(setup[6], (states + 1, states, LANES))
+    wide = floats_at(setup[7], (states + 1, states, 2, LANES))
+    gains = floats_at(setup[8], (setup[9], setup[10]))
+    first, second = seats_of(first_side, 1), seats_of(second_side, 1)
 
     clear_shares(results, gains)
     for seating in range(seatings):

@@ -2,12 +2,10 @@
 
 from typing import Any
 
-from numba import carray  # pyright: ignore[reportPrivateImportUsage]
-
 from ....support.arrays import Floats
 from ....support.compiled.lanes import LANES
 from ..profiles import FIRST_ENTRY, ROLE
-from .solver import RESULTS, Routine, floats_at
+from .solver import RESULTS, Routine, Side, floats_at, profile_at, seats_of
 
 
 def lookup_solver(table: Floats, row: int) -> Routine:
@@ -18,17 +16,12 @@ def lookup_solver(table: Floats, row: int) -> Routine:
     return Routine(_look_up, table, *table.shape[:2], FIRST_ENTRY + row)
 
 
-def _look_up(
-    results_at: Any, setup_at: Any,
-    first_at: Any, first_columns: int, first_column: int, first_alone: int,
-    second_at: Any, second_columns: int, second_column: int, second_alone: int,
-) -> None:  # fmt: skip
-    setup, results = carray(setup_at, 4), carray(results_at, RESULTS)
-    table, place = carray(floats_at(setup[0]), (setup[1], setup[2], setup[2], 2)), setup[3]
-    firsts, seconds = carray(first_at, (place + 1, first_columns)), carray(second_at, (place + 1, second_columns))
+def _look_up(results_at: int, setup: Any, first_side: Side, second_side: Side) -> None:
+    results = floats_at(results_at, RESULTS)
+    table, place = floats_at(setup[0], (setup[1], setup[2], setup[2], 2)), setup[3]
+    firsts, seconds = seats_of(first_side, place + 1), seats_of(second_side, place + 1)
     for seat in range(LANES):
-        first = firsts[:, first_column + (0 if first_alone else seat)]
-        second = seconds[:, second_column + (0 if second_alone else seat)]
+        first, second = profile_at(firsts, seat), profile_at(seconds, seat)
         for value in range(2):
             results[value, seat] = table[int(first[ROLE]), int(first[place]), int(second[place]), value]
             results[2 + value, seat] = table[int(second[ROLE]), int(second[place]), int(first[place]), value]

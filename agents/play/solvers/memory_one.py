@@ -6,100 +6,132 @@ accurate as elimination, at a tenth of the work.
 
 from typing import Any
 
-from numba import carray  # pyright: ignore[reportPrivateImportUsage]
+import numpy as np
 
 from ....support.arrays import Floats
 from ....support.compiled.jit import inlined, seldom
-from ....support.compiled.lanes import LANES, Lanes, Mask, count_true, load, store, where
-from ..profiles import Rates, Seats, chances
-from .solver import RESULTS, SHARES, Routine, call, floats_at, pay
+from ....support.compiled.lanes import LANES, Mask, count_true, load, splat, store, where
+from ....support.compiled.wide import ZERO_EXPONENT, Wide, as_kind_of, narrow
+from ..profiles import ERROR_EXPONENT, Rates, Seats, chances
+from .solver import RESULTS, SHARES, Routine, Side, floats_at, pay, seats_of
 
 CC, CD, DC, DD, OPENING = range(5)
 #: While the states' weights add up to more than this, the chain has one answer and no underflow can matter.
 _SAFE_WEIGHT = 1e-200
 
-#: The chances of CC, CD, DC and DD in the next round.
-Round = tuple[Lanes, Lanes, Lanes, Lanes]
+#: Plain lanes, or wide numbers for the limit of rare errors. An argument `kind` is an example of them.
+Number = Any
+#: A number for each of CC, CD, DC and DD.
+Round = tuple[Number, Number, Number, Number]
 
 
 @inlined
 def memory_one_rates(continuation: float, first: Seats, second: Seats) -> tuple[Rates, Mask]:
-    """Return the rates, and the lanes in which they hold. The others need the limit of rare errors."""
-    # The second player sees each round from the other side.
-    cc, cd = _next_round(first, CC, second, CC), _next_round(first, CD, second, DC)
-    dc, dd = _next_round(first, DC, second, CD), _next_round(first, DD, second, DD)
-    if not seldom(continuation < 1):
-        return _rates(_weights(cc, cd, dc, dd))
-    # A discounted average is the long run of a chain that starts again each time that the game ends.
-    opening = _next_round(first, OPENING, second, OPENING)
-    cc, cd = _or_start_again(cc, opening, continuation), _or_start_again(cd, opening, continuation)
-    dc, dd = _or_start_again(dc, opening, continuation), _or_start_again(dd, opening, continuation)
-    return _rates(_weights(cc, cd, dc, dd))
+    """Return the rates, and the lanes in which they hold. The others need `limit_solver`."""
+    weights = _simultaneous(splat(1.0), continuation, first, second)
+    own, other = weights[CC] + weights[CD], weights[CC] + weights[DC]
+    everything = own + (weights[DC] + weights[DD])
+    share = 1.0 / everything
+    return Rates(own * share, other * share, weights[CC] * share), everything > _SAFE_WEIGHT
 
 
-def alternating_solver(fallback: Routine, gains: Floats) -> Routine:
-    """Return the closed form for alternating turns in a game without end. `fallback` takes the limit of rare errors."""
-    return Routine(_solve_alternating, fallback, gains, len(gains))
+def limit_solver(gains: Floats, continuation: float) -> Routine:
+    """Return the same form in wide numbers, which takes the limit of rare errors."""
+    return Routine(_solve_in_the_limit, gains, len(gains), np.array([continuation]))
 
 
-def _solve_alternating(
-    results_at: Any, setup_at: Any,
-    first_at: Any, first_columns: int, first_column: int, first_alone: int,
-    second_at: Any, second_columns: int, second_column: int, second_alone: int,
-) -> None:  # fmt: skip
-    setup, results = carray(setup_at, 4), carray(results_at, RESULTS)
-    first = Seats(carray(first_at, (1, first_columns)), first_column, first_alone > 0)
-    second = Seats(carray(second_at, (1, second_columns)), second_column, second_alone > 0)
-    cc, cd = _leading(first, CC, second), _leading(first, CD, second)
-    led = _weights(cc, cd, _leading(first, DC, second), _leading(first, DD, second))
-    # Seated the other way they make the same moves, but a round pairs the second's move with the first's next one.
-    shifted = (
-        led[CC] * chances(first, CC)[0] + led[DC] * chances(first, DC)[0],
-        led[CD] * chances(first, CD)[0] + led[DD] * chances(first, DD)[0],
-        led[CC] * chances(first, CC)[1] + led[DC] * chances(first, DC)[1],
-        led[CD] * chances(first, CD)[1] + led[DD] * chances(first, DD)[1],
-    )
-    everything = (led[CC] + led[CD]) + (led[DC] + led[DD])
-    safe, share = everything > _SAFE_WEIGHT, 1.0 / everything
+def alternating_solver(gains: Floats) -> Routine:
+    """Return the closed form for alternating turns in a game without end."""
+    return Routine(_solve_alternating, gains, len(gains))
+
+
+def _solve_in_the_limit(results_at: int, setup: Any, first_side: Side, second_side: Side) -> None:
+    results, first, second = floats_at(results_at, RESULTS), seats_of(first_side, 1), seats_of(second_side, 1)
+    weights = _simultaneous(Wide(splat(1.0), splat(0.0)), floats_at(setup[2], 1)[0], first, second)
+    _store_shares(results, weights, _sum(weights), splat(1.0) > 0)
+    pay(results, floats_at(setup[0], (setup[1], 4)), 1, first, second)
+
+
+def _solve_alternating(results_at: int, setup: Any, first_side: Side, second_side: Side) -> None:
+    results, first, second = floats_at(results_at, RESULTS), seats_of(first_side, 1), seats_of(second_side, 1)
+    weights, everything = _alternating(splat(1.0), first, second)
+    safe = everything > _SAFE_WEIGHT
     if seldom(count_true(safe) < LANES):
-        call(setup[0], setup[1], results, first, second)  # it leaves its shares in place
-    for outcome in range(4):
-        place = SHARES + outcome, 0
-        store(results, place, where(safe, (led[outcome] + shifted[outcome]) * share, load(results, place)))
-    pay(results, carray(floats_at(setup[2]), (setup[3], 4)), 2, first, second)
+        wide_weights, wide_sum = _alternating(Wide(splat(1.0), splat(0.0)), first, second)
+        _store_shares(results, wide_weights, wide_sum, splat(1.0) > 0)
+    _store_shares(results, weights, everything, safe)
+    pay(results, floats_at(setup[0], (setup[1], 4)), 2, first, second)
 
 
 @inlined
-def _leading(first: Seats, entry: int, second: Seats) -> Round:
+def _store_shares(results: Floats, weights: Round, everything: Number, wanted: Mask) -> None:
+    share = as_kind_of(everything, splat(1.0), ZERO_EXPONENT) / everything
+    for outcome, weight in enumerate(weights):
+        place = SHARES + outcome, 0
+        store(results, place, where(wanted, narrow(weight * share), load(results, place)))
+
+
+@inlined
+def _simultaneous(kind: Number, continuation: float, first: Seats, second: Seats) -> Round:
+    # The second player sees each round from the other side.
+    cc, cd = _next_round(kind, first, CC, second, CC), _next_round(kind, first, CD, second, DC)
+    dc, dd = _next_round(kind, first, DC, second, CD), _next_round(kind, first, DD, second, DD)
+    if not seldom(continuation < 1):
+        return _weights(cc, cd, dc, dd)
+    # A discounted average is the long run of a chain that starts again each time that the game ends.
+    goes_on, ends = (
+        as_kind_of(kind, splat(continuation), ZERO_EXPONENT),
+        as_kind_of(kind, splat(1 - continuation), ZERO_EXPONENT),
+    )
+    start = _next_round(kind, first, OPENING, second, OPENING)
+    cc, cd = _mixture(goes_on, cc, ends, start), _mixture(goes_on, cd, ends, start)
+    return _weights(cc, cd, _mixture(goes_on, dc, ends, start), _mixture(goes_on, dd, ends, start))
+
+
+@inlined
+def _alternating(kind: Number, first: Seats, second: Seats) -> tuple[Round, Number]:
+    """Return the weights summed over both seatings, and the sum of those of one."""
+    cc, cd = _leading(kind, first, CC, second), _leading(kind, first, CD, second)
+    led = _weights(cc, cd, _leading(kind, first, DC, second), _leading(kind, first, DD, second))
+    # Seated the other way they make the same moves, but a round pairs the second's move with the first's next one.
+    p, q, r, s = _moves(kind, first, CC), _moves(kind, first, CD), _moves(kind, first, DC), _moves(kind, first, DD)
+    both = (
+        led[CC] + led[CC] * p[0] + led[DC] * r[0],
+        led[CD] + led[CD] * q[0] + led[DD] * s[0],
+        led[DC] + led[CC] * p[1] + led[DC] * r[1],
+        led[DD] + led[CD] * q[1] + led[DD] * s[1],
+    )
+    return both, _sum(led)
+
+
+@inlined
+def _moves(kind: Number, seats: Seats, entry: int) -> tuple[Number, Number]:
+    cooperates, defects = chances(seats, entry)
+    return as_kind_of(kind, cooperates, ERROR_EXPONENT), as_kind_of(kind, defects, ERROR_EXPONENT)
+
+
+@inlined
+def _leading(kind: Number, first: Seats, entry: int, second: Seats) -> Round:
     """Return the next round, in which the second answers its own last move and the first's new one."""
-    own_last = 2 * (entry & 1)
-    (c, d), after_c, after_d = chances(first, entry), chances(second, own_last), chances(second, own_last + 1)
+    (c, d), own_last = _moves(kind, first, entry), 2 * (entry & 1)
+    after_c, after_d = _moves(kind, second, own_last), _moves(kind, second, own_last + 1)
     return c * after_c[0], c * after_c[1], d * after_d[0], d * after_d[1]
 
 
 @inlined
-def _rates(weights: Round) -> tuple[Rates, Mask]:
-    first, second = weights[CC] + weights[CD], weights[CC] + weights[DC]
-    everything = first + (weights[DC] + weights[DD])
-    share = 1.0 / everything
-    return Rates(first * share, second * share, weights[CC] * share), everything > _SAFE_WEIGHT
-
-
-@inlined
-def _next_round(first: Seats, entry: int, second: Seats, other_entry: int) -> Round:
-    (c, d), (other_c, other_d) = chances(first, entry), chances(second, other_entry)
+def _next_round(kind: Number, first: Seats, entry: int, second: Seats, other_entry: int) -> Round:
+    (c, d), (other_c, other_d) = _moves(kind, first, entry), _moves(kind, second, other_entry)
     return c * other_c, c * other_d, d * other_c, d * other_d
 
 
 @inlined
-def _or_start_again(later: Round, opening: Round, continuation: float) -> Round:
-    end = 1 - continuation
-    return (
-        continuation * later[CC] + end * opening[CC],
-        continuation * later[CD] + end * opening[CD],
-        continuation * later[DC] + end * opening[DC],
-        continuation * later[DD] + end * opening[DD],
-    )
+def _mixture(a: Number, one: Round, b: Number, other: Round) -> Round:
+    return a * one[0] + b * other[0], a * one[1] + b * other[1], a * one[2] + b * other[2], a * one[3] + b * other[3]
+
+
+@inlined
+def _sum(weights: Round) -> Number:
+    return (weights[CC] + weights[CD]) + (weights[DC] + weights[DD])
 
 
 @inlined

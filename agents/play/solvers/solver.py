@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
+from numba.np.arrayobj import np_cfarray
 
 from ....support.arrays import Floats
 from ....support.compiled.jit import address_of, call_at, inlined
@@ -18,9 +19,11 @@ from ....support.compiled.lanes import LANES, load, splat, store, where
 from ..profiles import ROLE, Outcome, Seats, read
 
 _COMPILING = threading.Lock()
-_SEATS = types.CPointer(types.float64), types.int64, types.int64, types.int64
-#: A solver takes where to write its results, its setup, and each side's profiles, their width, column and `alone`.
-_SIGNATURE = types.void(types.CPointer(types.float64), types.CPointer(types.int64), *_SEATS, *_SEATS)
+#: `Seats` as numbers: the address of the profiles, their width, the column and `alone`.
+Side = tuple[int, int, int, int]
+_SIDE = types.UniTuple(types.int64, 4)
+#: A solver takes where to write its results, its setup, and the two sides.
+_SIGNATURE = types.void(types.int64, types.CPointer(types.int64), _SIDE, _SIDE)
 #: A solver's results have a row for each side's cooperation and payoff. Then comes room for the share of each result.
 SHARES = 4
 RESULTS = SHARES + 16, LANES
@@ -41,18 +44,12 @@ class Solver(NamedTuple):
 class Routine:
     """A compiled solver and its setup: whole numbers, and the addresses of arrays that live as long as this does."""
 
-    def __init__(self, solve: Callable[..., None], *setup: "int | np.ndarray | Routine") -> None:
+    def __init__(self, solve: Callable[..., None], *setup: int | np.ndarray) -> None:
         self._kept = setup
-        self._numbers = np.array([number for part in setup for number in _as_numbers(part)], np.int64)
+        self._numbers = np.array([part.ctypes.data if isinstance(part, np.ndarray) else part for part in setup], "i8")
         self.setup = self._numbers.ctypes.data
         with _COMPILING:
             self.address = _compiled(solve)
-
-
-def _as_numbers(part: "int | np.ndarray | Routine") -> tuple[int, ...]:
-    if isinstance(part, Routine):
-        return part.address, part.setup
-    return (part.ctypes.data,) if isinstance(part, np.ndarray) else (part,)
 
 
 @cache
@@ -60,28 +57,43 @@ def _compiled(solve: Callable[..., None]) -> int:
     return address_of(solve, _SIGNATURE)
 
 
-def _pointer_to(element: Any) -> Any:
-    def define(typing: Any, address: Any) -> Any:
-        pointer = types.CPointer(element)
-        return pointer(address), lambda context, builder, _, values: builder.inttoptr(
-            values[0], context.get_value_type(pointer)
-        )
+def _array_of(element: Any) -> Any:
+    def define(typing: Any, address: Any, shape: Any) -> Any:
+        pointer, array = types.CPointer(element), types.Array(element, getattr(shape, "count", 1), "C")
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            start = builder.inttoptr(values[0], context.get_value_type(pointer))
+            return np_cfarray(context, builder, array(pointer, shape), (start, values[1]))
+
+        return array(address, shape), emit
 
     return intrinsic(define)
 
 
-floats_at, integers_at = _pointer_to(types.float64), _pointer_to(types.int64)
+#: floats_at(address, shape): the array that lies there.
+floats_at, integers_at = _array_of(types.float64), _array_of(types.int64)
 
 
 @inlined
 def call(address: int, setup: int, results: Floats, first: Seats, second: Seats) -> tuple[Outcome, Outcome]:
-    call_at(address, (results.ctypes.data, setup, *_as_arguments(first), *_as_arguments(second)))
+    call_at(address, (results.ctypes.data, setup, _as_side(first), _as_side(second)))
     return Outcome(load(results, (0, 0)), load(results, (1, 0))), Outcome(load(results, (2, 0)), load(results, (3, 0)))
 
 
 @inlined
-def _as_arguments(seats: Seats) -> Any:
-    return seats.profiles.ctypes.data, seats.profiles.shape[1], np.int64(seats.column), np.int64(seats.alone)
+def _as_side(seats: Seats) -> Any:
+    profiles, column, alone = seats
+    return np.int64(profiles.ctypes.data), profiles.shape[1], np.int64(column), np.int64(alone)
+
+
+@inlined
+def seats_of(side: Side, rows: int) -> Seats:
+    return Seats(floats_at(side[0], (rows, side[1])), side[2], side[3] > 0)
+
+
+@inlined
+def profile_at(seats: Seats, seat: int) -> Floats:
+    return seats.profiles[:, seats.column + (0 if seats.alone else seat)]
 
 
 @inlined

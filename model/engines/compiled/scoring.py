@@ -2,8 +2,8 @@
 
 from ....agents.play.pairs import Outcome, Rules, play
 from ....agents.play.profiles import eight, one
-from ....support.arrays import Floats
-from ....support.compiled.jit import inlined, unsigned
+from ....support.arrays import Floats, Integers
+from ....support.compiled.jit import inlined, outlined, unsigned
 from ....support.compiled.lanes import LANES, Lanes, count_true, lane, lane_numbers, load, splat, store, total, where
 from .state import FINITE_SET, Memo, Slots
 from .watching import keep_watch
@@ -27,7 +27,7 @@ def across_roles(roles: Floats | None, games: Lanes, start: int, opponent: int) 
 @inlined
 def remember(rules: Rules, profiles: Floats, memo: Memo | None, slot: int, span: int) -> None:
     """Solve a new strategy against all the others: one row and one column of the memo."""
-    if memo is not None:
+    if memo is not None and len(memo.payoffs):
         for start in range(0, span, LANES):
             theirs, own = play(rules, eight(profiles, start), one(profiles, slot))
             for offset in range(LANES):
@@ -58,16 +58,50 @@ def score_eight(population: Slots, rules: Rules | None, start: int) -> tuple[Lan
     return cooperation * share, payoffs * share
 
 
+@outlined
+def _score_pair_by_pair(
+    rules: Rules, profiles: Floats, roles: Floats | None, counts: Integers, sums: Memo, span: int, share: float
+) -> None:
+    """Let each slot play those before it, so that one game serves both players. The later slots start afresh."""
+    for slot in range(span):
+        cooperation, payoffs, games = splat(0.0), splat(0.0), splat(counts[unsigned(slot)] * share)
+        for start in range(0, slot + 1, LANES):
+            theirs, own = play(rules, eight(profiles, start), one(profiles, unsigned(slot)))
+            met, meeting = load(counts, start), across_roles(roles, games, start, slot)
+            if start + LANES > slot:
+                others = lane_numbers() + start
+                met = where(others > slot, 0.0, met - where(others == slot, 1.0, 0.0))
+            met = across_roles(roles, met, start, slot)
+            cooperation, payoffs = cooperation + met * own.cooperation, payoffs + met * own.payoff
+            store(sums.cooperation, start, load(sums.cooperation, start) + meeting * theirs.cooperation)
+            store(sums.payoffs, start, load(sums.payoffs, start) + meeting * theirs.payoff)
+        sums.cooperation[unsigned(slot)] = total(cooperation) * share
+        sums.payoffs[unsigned(slot)] = total(payoffs) * share
+
+
+@inlined
+def _solves_pairs_once(memo: Memo | None, span: int) -> bool:
+    return span > 2 * LANES if memo is None else len(memo.payoffs) == 0
+
+
 @inlined
 def score(population: Slots, rules: Rules | None) -> None:
     """Bring the payoffs and cooperation of the slots in use, and the population's means, up to date."""
-    status = population.status[0]
+    status, is_scored = population.status[0], False
+    if rules is not FINITE_SET and _solves_pairs_once(population.memo, status.span):
+        sums, is_scored = Memo(population.cooperation, population.payoffs), True
+        _score_pair_by_pair(
+            rules, population.profiles, population.roles, population.counts, sums, status.span, population.game_share
+        )
     cooperation, payoff = splat(0.0), splat(0.0)
     for start in range(0, status.span, LANES):
         counts = load(population.counts, start)
         if rules is FINITE_SET and count_true(counts > 0) == 0:
             continue
-        rates, payoffs = score_eight(population, rules, start)
+        if is_scored:
+            rates, payoffs = load(population.cooperation, start), load(population.payoffs, start)
+        else:
+            rates, payoffs = score_eight(population, rules, start)
         cooperation += counts * rates
         payoff += counts * payoffs
     share = 1 / population.size

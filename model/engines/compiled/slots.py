@@ -82,7 +82,7 @@ def _close_gaps(population: Slots, rules: Rules) -> None:
 
 @inlined
 def _move_in_memo(memo: Memo | None, last: int, empty: int) -> None:
-    if memo is not None:
+    if memo is not None and len(memo.payoffs):
         for values in memo:
             _copy_row(values, last, empty, last + 1)
             _copy_column(values, last, empty, last + 1)

@@ -72,7 +72,10 @@ LABELS = 4
 
 
 class Memo(NamedTuple):
-    """Pair values kept because solving them again would cost more. Both are indexed [opponent, slot]."""
+    """Pair values kept because solving them again would cost more. Both are indexed [opponent, slot].
+
+    They are empty where mutants are so many that it would not. One compiled loop then serves every mutation rate.
+    """
 
     cooperation: Floats
     payoffs: Floats
