@@ -1,4 +1,4 @@
-"""All the figures, in the paper's order, and then two of our own."""
+"""All the figures, in the paper's order, and then three of our own."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from .figures.horizon import AGAINST_THE_HORIZON
 from .figures.lowest_benefit import LOWEST_BENEFIT
 from .figures.memory_one import MEMORY_ONE
 from .figures.memory_two import MEMORY_TWO
+from .figures.other_games import OTHER_GAMES
 from .figures.phenotypic import PHENOTYPIC
 from .figures.reactive import ALL_COSTS, CHARACTERISTIC_CURVE
 from .figures.reduced_set import PAYOFF_TABLE, REDUCED_SET_BARS, THREE_STRATEGY_HUMP
@@ -35,6 +36,7 @@ FIGURES = {
         MEMORY_TWO,
         AGAINST_THE_HORIZON,
         LOWEST_BENEFIT,
+        OTHER_GAMES,
     )
 }
 

@@ -31,8 +31,8 @@ def rates(effort: Effort, lowest: float = 0, highest: float = 1) -> Sequence[flo
 
 
 def few_rates(effort: Effort) -> Sequence[float]:
-    """Return the coarse rates at any effort but `paper`, for curves whose points are dear."""
-    return rates(effort if effort is Effort.PAPER else Effort.QUICK)
+    """Return the rates for curves whose points are dear: fine ones only in the valley, unless the effort is `paper`."""
+    return rates(effort) if effort is Effort.PAPER else sorted({*_COARSE_RATES, *rates(effort, 0.1)})
 
 
 def exact_rates(effort: Effort) -> Sequence[float]:
