@@ -221,7 +221,7 @@ def _draw_curve(
     if measure.low in table and scale and len(table) > 1:
         ax.fill_between(at, low, high, where=list(np.isfinite(heights)), color=colour, alpha=0.2, linewidth=0)
     # A band needs two estimates side by side.
-    is_known = np.pad(np.isfinite(heights), 1)
+    is_known = np.pad(np.isfinite(heights + low), 1)
     if (in_no_band := np.isfinite(low) & ~(scale & is_known[1:-1] & (is_known[:-2] | is_known[2:]))).any():
         ax.vlines(at[in_no_band], low[in_no_band], high[in_no_band], color=colour)
     ax.plot(at, heights, **style | line)

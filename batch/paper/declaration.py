@@ -1,7 +1,8 @@
 """What a figure is made of."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from ..store.results import CellResult
 from .effort import Effort
 from .points import Point, Run
-from .verdicts import Finding
+from .verdicts import ONE_RUN, Finding
 
 _SETTINGS = (
     "strategy_space",
@@ -26,7 +27,11 @@ _OUTCOMES = ("cooperation", "low", "high", "converged", "generations")
 
 def tabulate(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return a row for each point. Under rare mutations the `mutation_rate` reads 0."""
-    rows = map(_row, asked, run([point.cell for point in asked]))
+    results = dict(zip(asked, run([point.cell for point in asked]), strict=True))
+    alone = {point: once for point in asked if math.isnan(results[point].cooperation) and (once := point.whole_run)}
+    for point, result in zip(alone, run([once.cell for once in alone.values()]) if alone else (), strict=True):
+        results[point] = replace(result, method=ONE_RUN, converged=False, low=math.nan, high=math.nan)
+    rows = [_row(point, results[point]) for point in asked]
     return pd.DataFrame(rows, columns=pd.Index([*_SETTINGS, "method", "horizon", *_OUTCOMES]))
 
 

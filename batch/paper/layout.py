@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from ...plots.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
 from ...plots.style import new_figure
 from ...plots.sweeps import plot_curve
-from .declaration import simulated
+from .declaration import select, simulated
+from .verdicts import ONE_RUN
 
 _SYMBOLS = {"cost": "c", "population_size": "N", "mutation_rate": "u", "generosity": "q"}
 #: A value keeps its colour from figure to figure.
@@ -49,7 +50,12 @@ def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
     for level, rows in table.groupby(by):
         dashes = "--" if (by, level) in _DASHED else "-"
         markers = {"marker": ""} if simulated(rows).empty else {}  # an exact curve is a plain line
-        plot_curve(rows, x, ax=ax, label=setting(by, level), colour=colour_of(by, level), linestyle=dashes, **markers)
+        colour, once = colour_of(by, level), select(rows.reindex(columns=[x, "cooperation", "method"]), method=ONE_RUN)
+        if len(once):
+            ax.plot(once[x], once["cooperation"], "D", color=colour, markerfacecolor="white", markersize=7, zorder=4)
+            ax.plot([], [], "D", color=BLACK, markerfacecolor="white", label=f"{ONE_RUN}, no interval")
+            rows = rows.assign(converged=rows["converged"] | (rows["method"] == ONE_RUN))  # for no second marker
+        plot_curve(rows, x, ax=ax, label=setting(by, level), colour=colour, linestyle=dashes, **markers)
     for band in ax.collections:  # paler than a single curve's, because several overlap
         band.set_alpha(0.13)
 

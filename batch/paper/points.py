@@ -52,6 +52,12 @@ class Point:
         )
         return Cell(self.parameters, length, self.replicate, question=self.question)
 
+    @property
+    def whole_run(self) -> "Point | None":
+        """What the paper did, for a point that no method can estimate: one run. It takes up to an hour."""
+        is_due = self.effort is Effort.PAPER and self.question.horizon == HORIZON
+        return replace(self, replicates=1) if is_due else None
+
 
 #: Computes cells, or finds them stored.
 Run = Callable[[Sequence[Cell]], list[CellResult]]

@@ -8,8 +8,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import pandas as pd
+
+#: The `method` of a point that is one whole run. It has no interval, so a verdict knows nothing of it.
+ONE_RUN = "one run"
 
 
 class Verdict(StrEnum):
@@ -52,8 +56,14 @@ class Value:
 
 def values(table: pd.DataFrame, by: str) -> dict[float, Value]:
     """Return the cooperation in each row, in the order of the column `by`."""
-    rows = table.dropna(subset="low").sort_values(by).to_dict("records")
-    return {row[by]: Value(row["cooperation"], row["low"], row["high"], bool(row["converged"])) for row in rows}
+    rows = table.sort_values(by).to_dict("records")
+    return {row[by]: value for row in rows if not math.isnan((value := _value_in(row)).low)}
+
+
+def _value_in(row: dict[Any, Any]) -> Value:
+    if row.get("method") == ONE_RUN:
+        return Value(math.nan, 0, 1, False)
+    return Value(row["cooperation"], row["low"], row["high"], bool(row["converged"]))
 
 
 def decide(surely: bool, possibly: bool, evidence: str) -> Finding:

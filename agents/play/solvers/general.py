@@ -21,10 +21,10 @@ from .solver import (
     Routine,
     Side,
     clear_shares,
+    column_at,
     floats_at,
     integers_at,
     pay,
-    profile_at,
     row_of_share,
     seats_of,
 )
@@ -129,7 +129,7 @@ def _solve_eight(results_at: int, setup: Any, first_side: Side, second_side: Sid
     clear_shares(results, gains)
     for game in range(LANES * seatings):
         seat, swapped = game % LANES, game >= LANES
-        own, other = profile_at(firsts, seat), profile_at(seconds, seat)
+        own, other = firsts.profiles[:, column_at(firsts, seat)], seconds.profiles[:, column_at(seconds, seat)]
         first, second = (other, own) if swapped else (own, other)
         count, rarest = _explore(rules, first, second, chain)
         blocks = (rules.results + count) // LANES + 1

@@ -92,8 +92,8 @@ def seats_of(side: Side, rows: int) -> Seats:
 
 
 @inlined
-def profile_at(seats: Seats, seat: int) -> Floats:
-    return seats.profiles[:, seats.column + (0 if seats.alone else seat)]
+def column_at(seats: Seats, seat: int) -> int:
+    return seats.column + (0 if seats.alone else seat)
 
 
 @inlined

@@ -59,7 +59,7 @@ def _table(asked: list[Point], run: Run) -> pd.DataFrame:
 
 def _draw(table: pd.DataFrame) -> Figure:
     figure, axes = panels(2, 1, "Does mutation help in other games? c = 0.7, N = 100", width=7.6, height=3.6)
-    for ax, (space, variants) in zip(axes, _VARIANTS.items(), strict=True):
+    for ax, variants in zip(axes, _VARIANTS.values(), strict=True):
         for name, colour in zip(variants, _COLOURS, strict=False):
             plot_curve(select(table, variant=name), "mutation_rate", ax=ax, label=name, colour=colour)
     letter(axes, [f"{space.capitalize()}, {power(horizon)} generations" for space, horizon in _HORIZONS.items()])

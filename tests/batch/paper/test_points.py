@@ -53,6 +53,23 @@ def test_a_point_without_an_estimate_is_no_top_but_counts_in_a_verdict():
     assert (finding.verdict, finding.evidence) == ("undecided", "up to [0.10, 0.90]*, at u = 0.001")
 
 
+def test_the_papers_effort_gives_a_point_without_an_estimate_one_whole_run_on_which_no_verdict_leans():
+    def result(cell):
+        if cell.length.replicates == 1:
+            return CellResult(None, True, 0.15, 0.0, 1.0, method="direct")
+        return UNKNOWN if cell.parameters.mutation_rate == 0.2 else around(0.3)
+
+    asked = points(Effort.PAPER, CURVE, mutation_rate=[0.01, 0.2, 0.5])
+    table = tabulate(asked, lambda cells: list(map(result, cells)))
+    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == 10**9
+    assert table.cooperation[1] == 0.15 and table.loc[1, ["low", "high"]].isna().all()
+    assert best_rate(curve(table)) is None and never_above(curve(table), 0.5, "u").verdict == "undecided"
+    _, (ax,) = panels(1, 1, "")
+    curves(ax, table, "mutation_rate", by="cost")
+    assert [line.get_xydata().tolist() for line in ax.lines if line.get_marker() == "D"] == [[[0.2, 0.15]], []]
+    assert {text.get_text() for text in ax.get_legend().get_texts()} == {"c = 0.5", "one run, no interval"}
+
+
 @pytest.mark.parametrize(("horizon", "is_marked"), [(None, False), (10**9, True)])
 def test_only_an_estimate_is_drawn_with_markers(horizon, is_marked):
     table = pd.DataFrame({"cost": [0.2, 0.5], "cooperation": 0.3, "low": 0.2, "high": 0.4, "converged": True})

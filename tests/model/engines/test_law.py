@@ -8,7 +8,7 @@ import pytest
 from literal import Few, Law, fit_of_transitions
 from scipy import stats
 
-from reciprocity.agents import ALLC, ALLD, GRIM, GTFT, WSLS, FiniteSpace, Game, MemoryOne, Reactive
+from reciprocity.agents import ALLC, ALLD, GRIM, GTFT, WSLS, FiniteSpace, Game, MemoryOne, Reactive, payoffs
 from reciprocity.model import ReciprocityModel, exact
 from reciprocity.model.engines.choice import choose_engine
 from reciprocity.model.engines.engine import Roster
@@ -53,6 +53,31 @@ def test_one_generation_follows_the_exact_row(loop, rule, size, beta, u):
     steps = 2000 if loop == "numpy" else 6000
     path = walk(loop, steps, update_rule=rule, population_size=size, selection_strength=beta, mutation_rate=u)
     assert fit_of_transitions(path, getattr(Law(LOOPS[loop][1], GAME, beta, u), rule)) > SIGNIFICANCE
+
+
+@pytest.mark.parametrize(("loop", "size", "u"), [("memo", 16, 0.5), ("reactive", 24, 0.8)])
+def test_games_that_serve_both_players_follow_the_exact_row(loop, size, u):
+    """So many mutants leave memory-1 without its memo, and give reactive players more than two vectors of slots."""
+    path = walk(loop, 6000, population_size=size, selection_strength=8, mutation_rate=u)
+    assert fit_of_transitions(path, Law(LOOPS[loop][1], GAME, 8, u).synchronous) > SIGNIFICANCE
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {},
+        {"strategy_space": "memory-1"},
+        {"strategy_space": "memory-1", "continuation": 0.9, "game": Game(3, 0, 5, 1)},
+        {"strategy_space": "memory-1 + {alld, tft, grim}"},
+    ],
+)
+def test_games_that_serve_both_players_give_each_its_own_payoff(given):
+    model = ReciprocityModel(population_size=60, mutation_rate=0.4, generations_per_step=300, rng=1, **given)
+    model.step()
+    players, play = list(model.agents), {name: given[name] for name in given.keys() - {"strategy_space"}}
+    for player in players[::12]:
+        games = [payoffs(player.strategy, other.strategy, **play)[0] for other in players if other is not player]
+        assert player.payoff == pytest.approx(np.mean(games), abs=1e-12)
 
 
 @pytest.mark.parametrize(("beta", "u"), [(5, 0.1), (math.inf, 0.2), (0, 0.01), (2, 1)])

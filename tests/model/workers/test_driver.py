@@ -2,7 +2,9 @@
 
 import os
 import threading
-from concurrent.futures import ThreadPoolExecutor
+import time
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from functools import partial
 
 import psutil
 import pytest
@@ -67,3 +69,21 @@ def test_a_worker_takes_two_file_descriptors():
         before = psutil.Process().num_fds()
         with WorkerPool(3, ready=3):
             assert psutil.Process().num_fds() - before <= 2 * 3
+
+
+def test_a_job_does_not_start_again_on_a_worker_that_the_shutdown_has_yet_to_end(tmp_path, monkeypatch):
+    starts, end = tmp_path / "starts", WorkerPool._end
+    job = f"import time; print(1, file=open({str(starts)!r}, 'a'), flush=True); time.sleep(600)"
+    pool = WorkerPool(2, ready=2)
+    future = pool.submit(partial(exec, job, {}))
+    while not (future.done() or starts.exists()):
+        time.sleep(0.02)
+
+    def end_and_wait(self, pipe):
+        end(self, pipe)
+        if threading.current_thread() is threading.main_thread():
+            wait([future], timeout=20)
+
+    monkeypatch.setattr(WorkerPool, "_end", end_and_wait)
+    pool.shutdown()
+    assert isinstance(future.exception(), CancelledError) and len(starts.read_text().split()) <= 1
