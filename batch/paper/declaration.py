@@ -28,10 +28,10 @@ _OUTCOMES = ("cooperation", "low", "high", "converged", "generations")
 def tabulate(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return a row for each point. Under rare mutations the `mutation_rate` reads 0."""
     results = dict(zip(asked, run([point.cell for point in asked]), strict=True))
-    alone = {point: once for point in asked if math.isnan(results[point].cooperation) and (once := point.whole_run)}
+    alone = {point: once for point in asked if math.isnan(results[point].cooperation) and (once := point.one_run)}
     for point, result in zip(alone, run([once.cell for once in alone.values()]) if alone else (), strict=True):
         results[point] = replace(result, method=ONE_RUN, converged=False, low=math.nan, high=math.nan)
-    rows = [_row(point, results[point]) for point in asked]
+    rows = [_row(alone.get(point, point), results[point]) for point in asked]
     return pd.DataFrame(rows, columns=pd.Index([*_SETTINGS, "method", "horizon", *_OUTCOMES]))
 
 

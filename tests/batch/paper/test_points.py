@@ -46,22 +46,23 @@ def test_the_quick_effort_sketches_all_but_the_headline():
 
 
 def test_a_point_without_an_estimate_is_no_top_but_counts_in_a_verdict():
-    asked = points(Effort.STANDARD, CURVE, mutation_rate=[0.001, 0.01, 0.1])
+    asked = points(Effort.QUICK, CURVE, mutation_rate=[0.001, 0.01, 0.1])
     table = tabulate(asked, lambda cells: [UNKNOWN, around(0.3, "takeovers"), around(0.1)])
     assert table.method.tolist() == ["direct", "takeovers", "direct"] and best_rate(curve(table)) == 0.01
     finding = never_above(curve(table), 0.5, "u")
     assert (finding.verdict, finding.evidence) == ("undecided", "up to [0.10, 0.90]*, at u = 0.001")
 
 
-def test_the_papers_effort_gives_a_point_without_an_estimate_one_whole_run_on_which_no_verdict_leans():
+@pytest.mark.parametrize(("effort", "horizon"), [(Effort.STANDARD, 3 * 10**7), (Effort.PAPER, 10**9)])
+def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effort, horizon):
     def result(cell):
         if cell.length.replicates == 1:
             return CellResult(None, True, 0.15, 0.0, 1.0, method="direct")
         return UNKNOWN if cell.parameters.mutation_rate == 0.2 else around(0.3)
 
-    asked = points(Effort.PAPER, CURVE, mutation_rate=[0.01, 0.2, 0.5])
+    asked = points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])
     table = tabulate(asked, lambda cells: list(map(result, cells)))
-    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == 10**9
+    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == horizon
     assert table.cooperation[1] == 0.15 and table.loc[1, ["low", "high"]].isna().all()
     assert best_rate(curve(table)) is None and never_above(curve(table), 0.5, "u").verdict == "undecided"
     _, (ax,) = panels(1, 1, "")
