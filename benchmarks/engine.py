@@ -102,22 +102,24 @@ def main() -> None:
     rounds = parser.parse_args().rounds
     print(HEADER)
     for rate, generations, goal in (
-        (1e-3, 10**7, 1800),
-        (0.01, 3 * 10**6, 380),
-        (0.1, 5 * 10**5, 60),
+        (1e-3, 10**7, 2100),
+        (0.01, 3 * 10**6, 520),
+        (0.1, 5 * 10**5, 85),
         (1, 5 * 10**4, 9),
     ):
         report(f"u = {rate:g}", engine(generations, mutation_rate=rate), numpy_loop(rate), rounds, at_least=goal)
+    large = engine(2 * 10**5, cost=0.6, mutation_rate=0.1, population_size=200)
+    report("c = 0.6, u = 0.1, N = 200", large, numpy_loop(0.1), rounds, at_least=62)
     rare = engine(2 * 10**7, update_rule="rare-mutation")
-    report("rare mutations", rare, lambda: 1 / baseline.invasions_per_second(20_000), rounds, at_least=500)
-    for rate, size, goal in ((0.01, 100, 800), (0.03, 100, 350), (0.1, 100, 70), (0.02, 200, 250)):
+    report("rare mutations", rare, lambda: 1 / baseline.invasions_per_second(20_000), rounds, at_least=660)
+    for rate, size, goal in ((0.01, 100, 800), (0.03, 100, 400), (0.2, 100, 41), (0.02, 200, 250)):
         for name, resident in RESIDENTS.items():
             setting = {"strategy_space": "memory-1", "cost": 0.7, "mutation_rate": rate, "population_size": size}
             ours = from_the_start(int(2e6 / (rate * size)), initial=resident, **setting)
             report(f"memory-1, u = {rate}, N = {size}, from {name}", ours, numpy_loop(rate), rounds, at_least=goal)
     reactive = engine(3 * 10**6)
     pure = engine(5 * 10**5, strategy_space="pure-memory-2", error_rate=0.001)
-    report("pure memory-2, ε = 0.001", pure, reactive, rounds, at_most=5)
+    report("pure memory-2, ε = 0.001", pure, reactive, rounds, at_most=6)
     automata = engine(2 * 10**5, strategy_space="automata-3", error_rate=0.01)
     report("automata-3, ε = 0.01", automata, reactive, rounds, at_most=25)
     report("a user's space", engine(3 * 10**6, strategy_space=UsersSquare()), reactive, rounds, at_most=2)

@@ -1,23 +1,19 @@
 """How the tallest bars of `diversity-effect` depend on the length of a run."""
 
-from dataclasses import replace
-
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ....model.estimates.question import Question
 from ....plots.style import legend_beside
 from ....plots.trace import plot_trace
 from ..declaration import Declaration, select, tabulate
 from ..effort import Effort
-from ..grids import CURVE
 from ..layout import colour_of, letter, panels
-from ..points import HORIZON, Point, Run
+from ..points import Point, Run
 from .best_rate import likely_repeats, ratio, search_points, tops
 
 #: The costs in each panel.
 _COSTS = {("reactive", 200): (0.7,), ("memory-1", 100): (0.7, 0.8, 0.9), ("memory-1", 200): (0.7, 0.8, 0.9)}
-_SHORTER = (10**6, 3 * 10**6, 10**7, 3 * 10**7, 10**8, 3 * 10**8)
+_SHORTEST = 10**6
 
 
 def _points(effort: Effort) -> list[Point]:
@@ -26,16 +22,17 @@ def _points(effort: Effort) -> list[Point]:
 
 
 def _table(asked: list[Point], run: Run) -> pd.DataFrame:
-    """Return a row for the top of each hump at each horizon."""
-    return tabulate(_at_each_horizon(tops(asked, tabulate(asked, run))), run)
-
-
-def _at_each_horizon(bars: list[Point]) -> list[Point]:
-    return [
-        bar if horizon == HORIZON else replace(bar, budget=CURVE, question=Question(horizon))
-        for bar in bars
-        for horizon in (*bar.effort.grid(_SHORTER[::2], _SHORTER), HORIZON)
+    """Return a row for the top of each hump at each horizon of its trace."""
+    bars = tops(asked, tabulate(asked, run))
+    results = run([bar.cell for bar in bars])
+    table = tabulate(bars, lambda _: results)
+    rows = [
+        row | dict(zip(("horizon", "cooperation", "low", "high"), traced, strict=True))
+        for row, result in zip(table.to_dict("records"), results, strict=True)
+        for traced in result.trace or ()
+        if traced[0] >= _SHORTEST
     ]
+    return pd.DataFrame(rows, columns=table.columns)
 
 
 def _draw(table: pd.DataFrame) -> Figure:
@@ -57,5 +54,5 @@ AGAINST_THE_HORIZON = Declaration(
     _points,
     _draw,
     table=_table,
-    later_points=lambda effort: _at_each_horizon(likely_repeats(_points(effort))),
+    later_points=lambda effort: likely_repeats(_points(effort)),
 )

@@ -1,4 +1,4 @@
-"""The two figures that the paper doesn't have, on made-up results."""
+"""The figures that the paper doesn't have, on made-up results."""
 
 import math
 
@@ -15,8 +15,9 @@ def table_of(name, top):
 
     def result(cell):
         height = top(cell.parameters) - 0.1 * (cell.parameters.mutation_rate != 0.01)
-        height -= 0.1 * math.log10(1e9 / cell.question.horizon)
-        return CellResult(None, True, height, height - 0.004, height + 0.002)
+        shorter = {10**power: height - 0.1 * (9 - power) for power in range(5, 10)}
+        trace = [(horizon, mean, mean - 0.004, mean + 0.002) for horizon, mean in shorter.items()]
+        return CellResult(None, True, height, height - 0.004, height + 0.002, trace=trace)
 
     return FIGURES[name].table(FIGURES[name].points(Effort.STANDARD), lambda cells: list(map(result, cells)))
 
@@ -61,4 +62,16 @@ def test_the_horizon_figure_follows_each_bar_back_in_time():
     assert set(table["mutation_rate"]) == {0.01}
     axes = FIGURES["horizon"].draw(table).axes
     assert [len(ax.lines) for ax in axes] == [1, 3, 3]
-    np.testing.assert_allclose(axes[0].lines[0].get_xydata()[::2], [[1e6, 0.5], [1e7, 0.6], [1e8, 0.7], [1e9, 0.8]])
+    np.testing.assert_allclose(axes[0].lines[0].get_xydata(), [[1e6, 0.5], [1e7, 0.6], [1e8, 0.7], [1e9, 0.8]])
+
+
+def test_the_study_of_other_games_draws_each_variant_from_its_own_setting():
+    table = table_of(
+        "other-games", lambda setting: 0.5 + 10 * setting.perception_error + 0.2 * (not setting.well_mixed)
+    )
+    drawn = {
+        line.get_label(): max(line.get_ydata()) for ax in FIGURES["other-games"].draw(table).axes for line in ax.lines
+    }
+    assert len(drawn) == 11 and set(table.query("variant == 'ring'").horizon) == {10**6}
+    shown = [drawn[name] for name in ("the paper's game", "perception errors of 0.01", "well mixed", "lattice")]
+    assert shown == pytest.approx([0.5, 0.6, 0.5, 0.7])
