@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...support.arrays import Floats
-from ...support.compiled.jit import entry_point, inlined, seldom
+from ...support.compiled.jit import entry_point, inlined, seldom, unsigned
 from ...support.compiled.lanes import LANES, Lanes, Mask, count_true, load, splat, store, total, where
 from .profiles import (
     CHARGE,
@@ -239,7 +239,7 @@ def play_rows(
     """
     for row in range(start, stop):
         for column in range(0, outcomes.shape[2], LANES):
-            own, other = play(rules, Seats(firsts, row if alone else column, alone), eight(seconds, column))
+            own, other = play(rules, Seats(firsts, unsigned(row if alone else column), alone), eight(seconds, column))
             store(outcomes, (0, row, column), own.cooperation)
             store(outcomes, (1, row, column), own.payoff)
             if len(outcomes) > 2:

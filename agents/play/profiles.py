@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...support.arrays import Floats
-from ...support.compiled.jit import inlined
+from ...support.compiled.jit import inlined, unsigned
 from ...support.compiled.lanes import Lanes, load, splat
 
 # The first rows: the player's role, what its complexity costs, and its chance of phenotypic noise.
@@ -24,6 +24,7 @@ class Seats(NamedTuple):
     """One side of eight games: the eight profiles from `column` on, or that one `alone` in all eight."""
 
     profiles: Floats
+    #: Always unsigned, so that what takes seats is compiled once.
     column: int
     alone: bool
 
@@ -45,12 +46,12 @@ class Outcome(NamedTuple):
 
 @inlined
 def one(profiles: Floats, column: int) -> Seats:
-    return Seats(profiles, column, True)
+    return Seats(profiles, unsigned(column), True)
 
 
 @inlined
 def eight(profiles: Floats, start: int) -> Seats:
-    return Seats(profiles, start, False)
+    return Seats(profiles, unsigned(start), False)
 
 
 @inlined

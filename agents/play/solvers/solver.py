@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 from numba.np.arrayobj import np_cfarray
 
 from ....support.arrays import Floats
-from ....support.compiled.jit import address_of, call_at, inlined
+from ....support.compiled.jit import address_of, call_at, inlined, unsigned
 from ....support.compiled.lanes import LANES, load, splat, store, where
 from ..profiles import ROLE, Outcome, Seats, read
 
@@ -88,12 +88,12 @@ def _as_side(seats: Seats) -> Any:
 
 @inlined
 def seats_of(side: Side, rows: int) -> Seats:
-    return Seats(floats_at(side[0], (rows, side[1])), side[2], side[3] > 0)
+    return Seats(floats_at(side[0], (rows, side[1])), unsigned(side[2]), side[3] > 0)
 
 
 @inlined
 def column_at(seats: Seats, seat: int) -> int:
-    return seats.column + (0 if seats.alone else seat)
+    return np.int64(seats.column) + (0 if seats.alone else seat)
 
 
 @inlined

@@ -66,7 +66,7 @@ def _score_pair_by_pair(
     for slot in range(span):
         cooperation, payoffs, games = splat(0.0), splat(0.0), splat(counts[unsigned(slot)] * share)
         for start in range(0, slot + 1, LANES):
-            theirs, own = play(rules, eight(profiles, start), one(profiles, unsigned(slot)))
+            theirs, own = play(rules, eight(profiles, start), one(profiles, slot))
             met, meeting = load(counts, start), across_roles(roles, games, start, slot)
             if start + LANES > slot:
                 others = lane_numbers() + start
