@@ -72,8 +72,8 @@ def contents(population: Slots, with_memo: bool) -> list[np.ndarray]:
     span = int(population.status[0]["span"])  # pyright: ignore[reportIndexIssue]
     arrays = [np.asarray(population.status), population.time_held, population.members, population.counts[:span]]
     arrays += [population.tables[:span], population.profiles[:, :span], population.labels[:span]]
-    arrays += [population.payoffs[:span], population.cooperation[:span]]
-    return arrays + [memo[:span, :span] for memo in population.memo or () if with_memo]
+    arrays += [memo[:span, :span] for memo in population.memo or () if with_memo]
+    return [*arrays, population.payoffs[:span], population.cooperation[:span]]
 
 
 def fill(population: Slots, arrays: list[np.ndarray], with_memo: bool) -> None:

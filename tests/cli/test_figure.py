@@ -26,7 +26,7 @@ def figure(tmp_path, monkeypatch, capsys):
 def test_list_names_the_figures(figure):
     status, out, _ = figure("--list")
     names = [line.split()[0] for line in out.splitlines()]
-    assert (status, len(names), names[0], names[-1]) == (0, 15, "diversity-effect", "lowest-benefit")
+    assert (status, len(names), names[0], names[-1]) == (0, 16, "diversity-effect", "other-games")
 
 
 @pytest.mark.end_to_end
