@@ -239,7 +239,8 @@ def play_rows(
     """
     for row in range(start, stop):
         for column in range(0, outcomes.shape[2], LANES):
-            own, other = play(rules, Seats(firsts, unsigned(row if alone else column), alone), eight(seconds, column))
+            seats = Seats(firsts, unsigned(row if alone else column), alone, LANES)
+            own, other = play(rules, seats, eight(seconds, column))
             store(outcomes, (0, row, column), own.cooperation)
             store(outcomes, (1, row, column), own.payoff)
             if len(outcomes) > 2:

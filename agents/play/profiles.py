@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...support.arrays import Floats
 from ...support.compiled.jit import inlined, unsigned
-from ...support.compiled.lanes import Lanes, load, splat
+from ...support.compiled.lanes import LANES, Lanes, load, splat
 
 # The first rows: the player's role, what its complexity costs, and its chance of phenotypic noise.
 ROLE, CHARGE, NOISE = range(3)
@@ -27,6 +27,8 @@ class Seats(NamedTuple):
     #: Always unsigned, so that what takes seats is compiled once.
     column: int
     alone: bool
+    #: Only so many of the games are needed. A solver that takes them one by one leaves the others out.
+    games: int
 
 
 class Rates(NamedTuple):
@@ -46,12 +48,17 @@ class Outcome(NamedTuple):
 
 @inlined
 def one(profiles: Floats, column: int) -> Seats:
-    return Seats(profiles, unsigned(column), True)
+    return Seats(profiles, unsigned(column), True, LANES)
 
 
 @inlined
 def eight(profiles: Floats, start: int) -> Seats:
-    return Seats(profiles, unsigned(start), False)
+    return Seats(profiles, unsigned(start), False, LANES)
+
+
+@inlined
+def up_to(profiles: Floats, start: int, stop: int) -> Seats:
+    return Seats(profiles, unsigned(start), False, min(stop - start, LANES))
 
 
 @inlined

@@ -92,10 +92,6 @@ class Cost:
         return min(max(generations_so_far, shortest), longest)
 
 
-def generation_seconds(parameters: Parameters) -> float:
-    return Cost(parameters, parameters.gene_pool()).generation()
-
-
 def replicates_for(half_width: float, deviation: float) -> float:
     """Return about how many replicates give this half-width, if they have this standard deviation."""
     return (2 * deviation / half_width) ** 2 + 3 / half_width

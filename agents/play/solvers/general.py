@@ -127,8 +127,9 @@ def _solve_eight(results_at: int, setup: Any, first_side: Side, second_side: Sid
 
     results[:SHARES] = math.nan  # should memory run out, no error can be raised from here
     clear_shares(results, gains)
-    for game in range(LANES * seatings):
-        seat, swapped = game % LANES, game >= LANES
+    games = min(firsts.games, seconds.games)
+    for game in range(games * seatings):
+        seat, swapped = (game, False) if game < games else (game - games, True)
         own, other = firsts.profiles[:, column_at(firsts, seat)], seconds.profiles[:, column_at(seconds, seat)]
         first, second = (other, own) if swapped else (own, other)
         count, rarest = _explore(rules, first, second, chain)

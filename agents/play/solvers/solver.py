@@ -19,9 +19,9 @@ from ....support.compiled.lanes import LANES, load, splat, store, where
 from ..profiles import ROLE, Outcome, Seats, read
 
 _COMPILING = threading.Lock()
-#: `Seats` as numbers: the address of the profiles, their width, the column and `alone`.
-Side = tuple[int, int, int, int]
-_SIDE = types.UniTuple(types.int64, 4)
+#: `Seats` as numbers: the address of the profiles, their width, and the other fields.
+Side = tuple[int, int, int, int, int]
+_SIDE = types.UniTuple(types.int64, 5)
 #: A solver takes where to write its results, its setup, and the two sides.
 _SIGNATURE = types.void(types.int64, types.CPointer(types.int64), _SIDE, _SIDE)
 #: A solver's results have a row for each side's cooperation and payoff. Then comes room for the share of each result.
@@ -82,13 +82,13 @@ def call(address: int, setup: int, results: Floats, first: Seats, second: Seats)
 
 @inlined
 def _as_side(seats: Seats) -> Any:
-    profiles, column, alone = seats
-    return np.int64(profiles.ctypes.data), profiles.shape[1], np.int64(column), np.int64(alone)
+    profiles, column, alone, games = seats
+    return np.int64(profiles.ctypes.data), profiles.shape[1], np.int64(column), np.int64(alone), games
 
 
 @inlined
 def seats_of(side: Side, rows: int) -> Seats:
-    return Seats(floats_at(side[0], (rows, side[1])), unsigned(side[2]), side[3] > 0)
+    return Seats(floats_at(side[0], (rows, side[1])), unsigned(side[2]), side[3] > 0, side[4])
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Payoffs and cooperation in a population, from its distinct strategies and their counts."""
 
 from ....agents.play.pairs import Outcome, Rules, play
-from ....agents.play.profiles import eight, one
+from ....agents.play.profiles import eight, one, up_to
 from ....support.arrays import Floats, Integers
 from ....support.compiled.jit import inlined, outlined, unsigned
 from ....support.compiled.lanes import LANES, Lanes, count_true, lane, lane_numbers, load, splat, store, total, where
@@ -29,7 +29,7 @@ def remember(rules: Rules, profiles: Floats, memo: Memo | None, slot: int, span:
     """Solve a new strategy against all the others: one row and one column of the memo."""
     if memo is not None and len(memo.payoffs):
         for start in range(0, span, LANES):
-            theirs, own = play(rules, eight(profiles, start), one(profiles, slot))
+            theirs, own = play(rules, up_to(profiles, start, span), one(profiles, slot))
             for offset in range(LANES):
                 row, column = unsigned(start + offset), unsigned(slot)
                 memo.cooperation[row, column] = lane(own.cooperation, offset)

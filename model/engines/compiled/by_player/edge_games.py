@@ -6,7 +6,7 @@
 import numpy as np
 
 from .....agents.play.pairs import Rules, play
-from .....agents.play.profiles import eight
+from .....agents.play.profiles import eight, up_to
 from .....support.compiled.jit import entry_point, inlined, outlined, unsigned
 from .....support.compiled.lanes import LANES, lane
 from ..state import FINITE_SET, Memo, Slots, Status
@@ -83,7 +83,7 @@ def _solve(rules: Rules, profiles: np.ndarray, graph: Graph, board: Board, links
         own, other = board.held[graph.owners[link]], board.held[graph.links[link]]
         for row in range(len(profiles)):
             board.firsts[row, game], board.seconds[row, game] = profiles[row, own], profiles[row, other]
-    first, second = play(rules, eight(board.firsts, 0), eight(board.seconds, 0))
+    first, second = play(rules, up_to(board.firsts, 0, len(links)), eight(board.seconds, 0))
     cooperation, payoff = 0.0, 0.0
     for game, link in enumerate(links):
         player, neighbour = graph.owners[link], graph.links[link]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .....agents.play.pairs import Rules, play, prepare
-from .....agents.play.profiles import ROLE, eight, one
+from .....agents.play.profiles import ROLE, one, up_to
 from .....support.arrays import Floats
 from .....support.compiled.jit import inlined, toss_up, unsigned
 from .....support.compiled.lanes import LANES, count_true, lane_numbers, load, splat, store, total, where
@@ -151,12 +151,12 @@ def _payoff_instead(
     """Return what a player of the slot `own` would earn as one of the mutants."""
     if rules is not FINITE_SET:
         prepare(rules, mutants.tables, row, candidate, 0)
-    payoffs = splat(0.0)
-    for start in range(0, population.status[0].span, LANES):
+    payoffs, span = splat(0.0), population.status[0].span
+    for start in range(0, span, LANES):
         others = load(population.counts, start) - where(lane_numbers() + start == own, 1.0, 0.0)
         games = across_roles(population.roles, others, start, own)
         if rules is not FINITE_SET:
-            payoffs += games * play(rules, one(candidate, 0), eight(population.profiles, start))[0].payoff
+            payoffs += games * play(rules, one(candidate, 0), up_to(population.profiles, start, span))[0].payoff
         elif memo is not None and count_true(games > 0):
             for offset in range(LANES):
                 candidate[0, offset] = memo.payoffs[start + offset, mutants.entries[row]]
