@@ -92,7 +92,7 @@ def seats_of(side: Side, rows: int) -> Seats:
 
 
 @inlined
-def column_at(seats: Seats, seat: int) -> int:
+def column_at(seats: Seats, seat: int) -> np.int64:
     return np.int64(seats.column) + (0 if seats.alone else seat)
 
 

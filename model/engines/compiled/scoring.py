@@ -1,5 +1,8 @@
 """Payoffs and cooperation in a population, from its distinct strategies and their counts."""
 
+# Pyright can't tell that FINITE_SET is None.
+# pyright: reportArgumentType=false
+
 from ....agents.play.pairs import Outcome, Rules, play
 from ....agents.play.profiles import eight, one, up_to
 from ....support.arrays import Floats, Integers
