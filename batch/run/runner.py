@@ -102,7 +102,7 @@ class _Ledger:
         self._begun: dict[Job, str] = {}
         self._reused, self._failed = len(self._over), 0
         #: In the seconds of the cost model: of all cells to run, of those finished since, and of what was restored.
-        self._work = sum(cell.likely_seconds for cell in self.to_run.values())
+        self._work = sum(map(_work_of, self.to_run.values()))
         self._work_done = self._work_restored = 0.0
         self._started = time.monotonic()
         self._save_table()  # so that results.csv is never an earlier study's
@@ -180,7 +180,7 @@ class _Ledger:
         self._over[record.name] = record
         del self._begun[job]
         self._failed += not record.is_finished
-        self._work_done += self.to_run[record.name].likely_seconds
+        self._work_done += _work_of(self.to_run[record.name])
         if time.monotonic() > self._table_due:
             self._save_table()
 
@@ -228,6 +228,11 @@ class _Ledger:
         if not done:
             return ""
         return f" (at {done:.2g} generations)" if self._is_open_ended(job) else f" ({done / planned:.0%})"
+
+
+def _work_of(cell: Cell) -> float:
+    """A cell that chooses its method seldom nears its limit, so that would say little of the time that is left."""
+    return cell.seconds[0] if cell.is_automatic else cell.likely_seconds
 
 
 def finished_records(store: Store, records: Sequence[Record]) -> dict[str, Record]:

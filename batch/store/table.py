@@ -25,6 +25,8 @@ _FIRST_PARAMETERS = (
 #: What a cell with a horizon has, unless it says otherwise.
 _WITH_A_HORIZON = {"horizon": None, "warm_up": 0, "initial": "random"}
 _RESERVED = (*RESULT_COLUMNS, "replicate", "method", "replicates", "abundance", "error")
+#: Where more parameters vary, a cell is described by those that differ from their defaults.
+_MOST_DESCRIBED = 4
 #: Where a spreadsheet could start a formula. In some countries it splits a line at semicolons.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
@@ -108,11 +110,12 @@ def describe_cells(records: Sequence[Record]) -> list[str]:
     """Return, for each cell, the parameters that tell it from the others."""
     settings = settings_table(records)
     rows = settings.loc[:, varied(settings)].to_dict("records") or [{}] * len(records)
-    alone = (record.setting for record in records)
-    return [
-        _describe(row) or _describe(_unusual(setting)) or "the defaults"
-        for row, setting in zip(rows, alone, strict=True)
-    ]
+    described = []
+    for row, unusual in zip(rows, (_unusual(record.setting) for record in records), strict=True):
+        if len(row) > _MOST_DESCRIBED:
+            row = {name: value for name, value in row.items() if name in unusual or name not in SPECS}
+        described.append(_describe(row) or _describe(unusual) or "the defaults")
+    return described
 
 
 def _unusual(setting: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,8 +9,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from reciprocity.batch import load
-from reciprocity.batch.run.runner import run_cells
+from reciprocity.batch.run.runner import _work_of, run_cells
 from reciprocity.batch.store import checkpoints
+from reciprocity.batch.store.records import records_for
+from reciprocity.batch.store.table import describe_cells
 from reciprocity.batch.study.grid import grid_cells
 from reciprocity.model import ReciprocityModel, exact
 from reciprocity.model.estimates import cost
@@ -144,6 +146,18 @@ def test_no_time_is_promised_for_a_last_cell_that_runs_until_it_is_precise(inlin
     run_cells(grid_cells(GRID | {"cost": [0.5, 0.6]}, **REQUESTS[1]), seed=1, executor=inline, progress=seen.append)
     last = [status for status in seen if status.done == 1]
     assert last[-1].seconds_left is None
+
+
+def test_a_cell_with_a_high_limit_counts_for_no_more_of_the_time_left():
+    low, high = (grid_cells({"mutation_rate": 1}, horizon=10**9, max_generations=most)[0] for most in (10**7, 10**11))
+    assert high.likely_seconds > 10 * low.likely_seconds and _work_of(high) == _work_of(low)
+
+
+def test_a_cell_among_many_kinds_is_named_by_what_is_unusual():
+    changes = {"cost": 0.7, "error_rate": 0.1, "turns": "alternating", "network": "ring", "continuation": 0.9}
+    cells = [cell for name, value in changes.items() for cell in grid_cells({name: value}, generations=10)]
+    assert describe_cells(records_for(cells)) == [f"{name} = {value}" for name, value in changes.items()]
+    assert describe_cells(records_for(cells[:2])) == ["cost = 0.7, error_rate = 0", "cost = 0.5, error_rate = 0.1"]
 
 
 def test_one_cells_replicates_run_side_by_side(quick, simulated, monkeypatch):
