@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..agents.games.game import read_benefit, read_cost
 from ..agents.games.interaction import TURNS, AnyGame, Interaction, read_error_rate, read_turns
@@ -183,7 +183,7 @@ class Parameters:
             self._check_network()
         elif not all(space.is_finite for space in self.spaces) and self.rule.most_strategies(self.population_size) > 1:
             self.check_diverse(f"the strategy_space {space_text(self.strategy_space)}")
-        _ = self._pool_facts  # making a gene pool checks the space
+        _ = self.has_mutability  # making a gene pool checks the space
 
     def _check_network(self) -> None:
         if isinstance(self.network, str):
@@ -334,15 +334,10 @@ class Parameters:
     def finite_space(self) -> FiniteSpace | None:
         return self.space if isinstance(self.space, FiniteSpace) else None
 
-    @property
-    def table_length(self) -> int:
-        """How many entries the strategies' tables have: 2 where the closed form for reactive pairs serves."""
-        return self._pool_facts.entries
-
-    @property
+    @cached_property
     def has_mutability(self) -> bool:
         """Whether the space's strategies have mutation rates of their own."""
-        return self._pool_facts.has_mutability
+        return self.gene_pool().has_mutability
 
     def gene_pool(self, guests: Sequence[Strategy] = ()) -> GenePool:
         second_space, own_mutants = self.spaces[1] if self.role_count > 1 else None, self.mutation.asks_the_parent
@@ -353,18 +348,6 @@ class Parameters:
         if pool.has_mutability:
             self.rule.check_supports("mutability")
         return pool
-
-    @cached_property
-    def _pool_facts(self) -> "_PoolFacts":
-        pool = self.gene_pool()
-        return _PoolFacts(pool.entries, pool.has_mutability)
-
-
-class _PoolFacts(NamedTuple):
-    """What is kept of a look at the space. A whole gene pool for each cell of a sweep would fill the memory."""
-
-    entries: int
-    has_mutability: bool
 
 
 SPECS: Mapping[str, Spec] = {parameter.name: parameter.metadata["spec"] for parameter in fields(Parameters)}
