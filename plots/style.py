@@ -20,7 +20,8 @@ ABUNDANCE_MAP = LinearSegmentedColormap.from_list("abundance", ABUNDANCE_SCALE).
 #: The width and height of one panel, in inches.
 PANEL = (6.4, 4.2)
 SQUARE_TICKS = (0, 0.5, 1)
-UNCONVERGED, INTERVAL_ONLY = "not converged", "interval only"
+#: What marks mean. A legend lists these after the curves.
+_MARKS = UNCONVERGED, INTERVAL_ONLY, NO_INTERVAL = "not converged", "interval only", "one run, no interval"
 
 
 def new_figure(width: float = PANEL[0], height: float = PANEL[1]) -> Figure:
@@ -52,7 +53,7 @@ def legend_beside(*axes: Axes, title: str | None = None) -> None:
             entries |= dict(zip((text.get_text() for text in legend.get_texts()), legend.legend_handles, strict=True))
             legend.remove()
         entries |= dict(zip(labels, handles, strict=True))
-    if labels := sorted(entries, key=lambda label: label in (UNCONVERGED, INTERVAL_ONLY)):
+    if labels := sorted(entries, key=lambda label: label in _MARKS):
         place: Any = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
         axes[-1].legend([entries[label] for label in labels], labels, title=title, **place)
 

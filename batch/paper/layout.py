@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...plots.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
-from ...plots.style import new_figure
+from ...plots.style import NO_INTERVAL, new_figure
 from ...plots.sweeps import plot_curve
 from .declaration import select, simulated
 from .verdicts import ONE_RUN
@@ -53,7 +53,7 @@ def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
         colour, once = colour_of(by, level), select(rows.reindex(columns=[x, "cooperation", "method"]), method=ONE_RUN)
         if len(once):
             ax.plot(once[x], once["cooperation"], "D", color=colour, markerfacecolor="white", markersize=7, zorder=4)
-            ax.plot([], [], "D", color=BLACK, markerfacecolor="white", label=f"{ONE_RUN}, no interval")
+            ax.plot([], [], "D", color=BLACK, markerfacecolor="white", label=NO_INTERVAL)
             rows = rows.assign(converged=rows["converged"] | (rows["method"] == ONE_RUN))  # for no second marker
         plot_curve(rows, x, ax=ax, label=setting(by, level), colour=colour, linestyle=dashes, **markers)
     for band in ax.collections:  # paler than a single curve's, because several overlap

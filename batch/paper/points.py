@@ -18,7 +18,6 @@ from .effort import Budget, Effort
 HORIZON = 10**9
 #: A sketch runs for this share of the generations that the point could take.
 _SKETCH = 1 / 15
-_MUTANTS_OF_ONE_RUN = 6e8
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,8 @@ class Point:
 
     @property
     def one_run(self) -> "Point | None":
-        """What the paper did, for a point that no method can estimate. Only its own effort affords the whole length."""
-        if self.effort is Effort.QUICK or self.question.horizon != HORIZON:
-            return None
-        affordable = float(f"{_MUTANTS_OF_ONE_RUN / self.parameters.mutants_per_generation:.0e}")
-        horizon = HORIZON if self.effort is Effort.PAPER else min(int(affordable), HORIZON)
-        return replace(self, replicates=1, question=Question(horizon))
+        """What the paper did, for a point that no method can estimate."""
+        return None if self.effort is Effort.QUICK or self.question.horizon != HORIZON else replace(self, replicates=1)
 
 
 #: Computes cells, or finds them stored.

@@ -16,6 +16,8 @@ from ..shapes import best_rate, curve, little_at_high_cost, top_within, valley_a
 from ..verdicts import Finding, between, every, values
 
 _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
+#: Where the hump drops into the valley, chains need long. That is still far cheaper than one whole run.
+_CLIFF = CURVE._replace(mutants=1e10)
 
 
 def _points(effort: Effort) -> list[Point]:
@@ -23,6 +25,8 @@ def _points(effort: Effort) -> list[Point]:
         *points(effort, CURVE, population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
+    for cost, rate in product(_COSTS, (0.1, 0.15)):
+        asked = with_budget(asked, _CLIFF, population_size=200, cost=cost, mutation_rate=rate)
     return with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
 
 

@@ -14,6 +14,7 @@ from reciprocity.batch.paper.layout import curves, panels
 from reciprocity.batch.paper.points import points
 from reciprocity.batch.paper.shapes import best_rate, curve, never_above
 from reciprocity.batch.store.results import CellResult
+from reciprocity.plots.style import legend_beside
 
 UNKNOWN = CellResult(None, False, math.nan, 0.1, 0.9, method="direct")
 
@@ -53,8 +54,8 @@ def test_a_point_without_an_estimate_is_no_top_but_counts_in_a_verdict():
     assert (finding.verdict, finding.evidence) == ("undecided", "up to [0.10, 0.90]*, at u = 0.001")
 
 
-@pytest.mark.parametrize(("effort", "horizon"), [(Effort.STANDARD, 3 * 10**7), (Effort.PAPER, 10**9)])
-def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effort, horizon):
+@pytest.mark.parametrize("effort", [Effort.STANDARD, Effort.PAPER])
+def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effort):
     def result(cell):
         if cell.length.replicates == 1:
             return CellResult(None, True, 0.15, 0.0, 1.0, method="direct")
@@ -62,13 +63,14 @@ def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effo
 
     asked = points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])
     table = tabulate(asked, lambda cells: list(map(result, cells)))
-    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == horizon
+    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == 10**9
     assert table.cooperation[1] == 0.15 and table.loc[1, ["low", "high"]].isna().all()
     assert best_rate(curve(table)) is None and never_above(curve(table), 0.5, "u").verdict == "undecided"
     _, (ax,) = panels(1, 1, "")
     curves(ax, table, "mutation_rate", by="cost")
     assert [line.get_xydata().tolist() for line in ax.lines if line.get_marker() == "D"] == [[[0.2, 0.15]], []]
-    assert {text.get_text() for text in ax.get_legend().get_texts()} == {"c = 0.5", "one run, no interval"}
+    legend_beside(ax)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["c = 0.5", "one run, no interval"]
 
 
 @pytest.mark.parametrize(("horizon", "is_marked"), [(None, False), (10**9, True)])
