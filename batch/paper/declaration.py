@@ -27,12 +27,17 @@ _OUTCOMES = ("cooperation", "low", "high", "converged", "generations")
 
 def tabulate(asked: list[Point], run: Run) -> pd.DataFrame:
     """Return a row for each point. Under rare mutations the `mutation_rate` reads 0."""
+    rows = [_row(*pair) for pair in zip(asked, run([point.cell for point in asked]), strict=True)]
+    return pd.DataFrame(rows, columns=pd.Index([*_SETTINGS, "method", "horizon", *_OUTCOMES]))
+
+
+def tabulate_curves(asked: list[Point], run: Run) -> pd.DataFrame:
+    """Return the same, with one whole run for each point that has no estimate, so that no curve has a gap."""
     results = dict(zip(asked, run([point.cell for point in asked]), strict=True))
     alone = {point: once for point in asked if math.isnan(results[point].cooperation) and (once := point.one_run)}
     for point, result in zip(alone, run([once.cell for once in alone.values()]) if alone else (), strict=True):
         results[point] = replace(result, method=ONE_RUN, converged=False, low=math.nan, high=math.nan)
-    rows = [_row(alone.get(point, point), results[point]) for point in asked]
-    return pd.DataFrame(rows, columns=pd.Index([*_SETTINGS, "method", "horizon", *_OUTCOMES]))
+    return tabulate(asked, lambda _: [results[point] for point in asked])
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class Declaration:
     draw: Callable[[pd.DataFrame], Figure]
     claims: Sequence[Claim] = ()
     #: Makes the table from the points, where that is more than a row for each.
-    table: Callable[[list[Point], Run], pd.DataFrame] = tabulate
+    table: Callable[[list[Point], Run], pd.DataFrame] = tabulate_curves
     #: Stand-ins for the points that `table` will choose once it has seen the others, to estimate the cost.
     later_points: Callable[[Effort], list[Point]] = lambda effort: []
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ....model.estimates.question import Question
 from ....plots.colours import BLACK, BLUE, GREEN, ORANGE, PURPLE, VERMILION
 from ....plots.sweeps import plot_curve
-from ..declaration import Declaration, select, tabulate
+from ..declaration import Declaration, select, tabulate_curves
 from ..effort import Budget, Effort
 from ..grids import CURVE
 from ..layout import letter, panels, power
@@ -52,7 +52,7 @@ def _variants(effort: Effort) -> dict[Point, str]:
 
 
 def _table(asked: list[Point], run: Run) -> pd.DataFrame:
-    table = tabulate(asked, run)
+    table = tabulate_curves(asked, run)
     table.insert(0, "variant", list(map(_variants(asked[0].effort).get, asked)))
     return table
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from reciprocity.batch.paper.catalogue import FIGURES
-from reciprocity.batch.paper.declaration import tabulate
+from reciprocity.batch.paper.declaration import tabulate, tabulate_curves
 from reciprocity.batch.paper.effort import Effort
 from reciprocity.batch.paper.grids import CLOSE_CALL, CURVE
 from reciprocity.batch.paper.layout import curves, panels
@@ -62,7 +62,7 @@ def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effo
         return UNKNOWN if cell.parameters.mutation_rate == 0.2 else around(0.3)
 
     asked = points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])
-    table = tabulate(asked, lambda cells: list(map(result, cells)))
+    table = tabulate_curves(asked, lambda cells: list(map(result, cells)))
     assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == 10**9
     assert table.cooperation[1] == 0.15 and table.loc[1, ["low", "high"]].isna().all()
     assert best_rate(curve(table)) is None and never_above(curve(table), 0.5, "u").verdict == "undecided"
