@@ -18,6 +18,8 @@ from .effort import Budget, Effort
 HORIZON = 10**9
 #: A sketch runs for this share of the generations that the point could take.
 _SKETCH = 1 / 15
+#: With more mutants a generation, a whole run takes over half an hour, so `standard` makes a tenth of one.
+_MOST_FOR_A_WHOLE_RUN = 25
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,10 @@ class Point:
     @property
     def one_run(self) -> "Point | None":
         """What the paper did, for a point that no method can estimate."""
-        return None if self.effort is Effort.QUICK or self.question.horizon != HORIZON else replace(self, replicates=1)
+        if self.effort is Effort.QUICK or self.question.horizon != HORIZON:
+            return None
+        is_too_dear = self.effort is Effort.STANDARD and self.parameters.mutants_per_generation > _MOST_FOR_A_WHOLE_RUN
+        return replace(self, replicates=1, question=Question(HORIZON // 10 if is_too_dear else HORIZON))
 
 
 #: Computes cells, or finds them stored.

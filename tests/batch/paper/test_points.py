@@ -73,6 +73,12 @@ def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effo
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["c = 0.5", "one run, no interval"]
 
 
+@pytest.mark.parametrize(("effort", "horizons"), [(Effort.STANDARD, [10**9, 10**8]), (Effort.PAPER, [10**9, 10**9])])
+def test_only_the_dearest_run_is_cut_short_and_never_at_the_papers_effort(effort, horizons):
+    asked = points(effort, CURVE, population_size=200, mutation_rate=[0.1, 0.15])
+    assert [point.one_run.question.horizon for point in asked] == horizons
+
+
 @pytest.mark.parametrize(("horizon", "is_marked"), [(None, False), (10**9, True)])
 def test_only_an_estimate_is_drawn_with_markers(horizon, is_marked):
     table = pd.DataFrame({"cost": [0.2, 0.5], "cooperation": 0.3, "low": 0.2, "high": 0.4, "converged": True})
