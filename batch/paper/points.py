@@ -18,8 +18,6 @@ from .effort import Budget, Effort
 HORIZON = 10**9
 #: A sketch runs for this share of the generations that the point could take.
 _SKETCH = 1 / 15
-#: With more mutants a generation, a whole run takes over half an hour, so `standard` makes a tenth of one.
-_MOST_FOR_A_WHOLE_RUN = 25
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,8 @@ class Point:
     abundance: bool = False
     #: Whether it is measured even at the effort `quick`, which only sketches the others by a short run.
     in_full: bool = False
+    #: The length of its `one_run` at the effort `standard`.
+    alone: int = HORIZON
 
     @property
     def cell(self) -> Cell:
@@ -59,8 +59,7 @@ class Point:
         """What the paper did, for a point that no method can estimate."""
         if self.effort is Effort.QUICK or self.question.horizon != HORIZON:
             return None
-        is_too_dear = self.effort is Effort.STANDARD and self.parameters.mutants_per_generation > _MOST_FOR_A_WHOLE_RUN
-        return replace(self, replicates=1, question=Question(HORIZON // 10 if is_too_dear else HORIZON))
+        return replace(self, replicates=1, question=Question(HORIZON if self.effort is Effort.PAPER else self.alone))
 
 
 #: Computes cells, or finds them stored.

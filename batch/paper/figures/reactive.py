@@ -1,5 +1,6 @@
 """Reactive strategies: cooperation against the cost, and against the mutation rate."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -11,12 +12,12 @@ from ..declaration import Claim, Declaration, select
 from ..effort import Effort
 from ..grids import CLOSE_CALL, CURVE, RARE, costs, rates
 from ..layout import curves, letter, panels
-from ..points import Point, points, with_budget
+from ..points import HORIZON, Point, points, with_budget
 from ..shapes import best_rate, curve, little_at_high_cost, top_within, valley_and_hump
 from ..verdicts import Finding, between, every, values
 
 _SIZES, _COSTS = (100, 200), (0.5, 0.6, 0.7, 0.8)
-#: Where the hump drops into the valley, chains need long. That is still far cheaper than one whole run.
+#: Where the hump drops into the valley, chains need long, and one whole run would take half an hour.
 _CLIFF = CURVE._replace(mutants=1e10)
 
 
@@ -25,8 +26,8 @@ def _points(effort: Effort) -> list[Point]:
         *points(effort, CURVE, population_size=_SIZES, cost=_COSTS, mutation_rate=rates(effort)),
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
-    for cost, rate in product(_COSTS, (0.1, 0.15)):
-        asked = with_budget(asked, _CLIFF, population_size=200, cost=cost, mutation_rate=rate)
+    cliff = points(effort, CURVE, population_size=200, cost=_COSTS, mutation_rate=(0.1, 0.15))
+    asked = [replace(point, budget=_CLIFF, alone=HORIZON // 10) if point in cliff else point for point in asked]
     return with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
 
 

@@ -73,10 +73,11 @@ def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effo
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["c = 0.5", "one run, no interval"]
 
 
-@pytest.mark.parametrize(("effort", "horizons"), [(Effort.STANDARD, [10**9, 10**8]), (Effort.PAPER, [10**9, 10**9])])
-def test_only_the_dearest_run_is_cut_short_and_never_at_the_papers_effort(effort, horizons):
-    asked = points(effort, CURVE, population_size=200, mutation_rate=[0.1, 0.15])
-    assert [point.one_run.question.horizon for point in asked] == horizons
+@pytest.mark.parametrize(("effort", "rates"), [(Effort.STANDARD, {0.1, 0.15}), (Effort.PAPER, set())])
+def test_only_the_cliff_of_200_players_has_shorter_runs_and_never_at_the_papers_effort(effort, rates):
+    alone = [point.one_run for name in ("characteristic-curve", "memory-1") for point in FIGURES[name].points(effort)]
+    shorter = [point.parameters for point in alone if point.question.horizon < 10**9]
+    assert {(each.population_size, each.mutation_rate) for each in shorter} == {(200, rate) for rate in rates}
 
 
 @pytest.mark.parametrize(("horizon", "is_marked"), [(None, False), (10**9, True)])
