@@ -50,24 +50,26 @@ def curves(ax: Axes, table: pd.DataFrame, x: str, by: str) -> None:
     for level, rows in table.groupby(by):
         dashes = "--" if (by, level) in _DASHED else "-"
         markers = {"marker": ""} if simulated(rows).empty else {}  # an exact curve is a plain line
-        colour, once = colour_of(by, level), select(rows.reindex(columns=[x, "cooperation", "method"]), method=ONE_RUN)
-        if len(once):
-            ax.plot(once[x], once["cooperation"], "D", color=colour, markerfacecolor="white", markersize=7, zorder=4)
-            ax.plot([], [], "D", color=BLACK, markerfacecolor="white", label=NO_INTERVAL)
-            rows = rows.assign(converged=rows["converged"] | (rows["method"] == ONE_RUN))  # for no second marker
-        plot_curve(rows, x, ax=ax, label=setting(by, level), colour=colour, linestyle=dashes, **markers)
+        draw_curve(ax, rows, x, setting(by, level), colour_of(by, level), linestyle=dashes, **markers)
     for band in ax.collections:  # paler than a single curve's, because several overlap
         band.set_alpha(0.13)
+
+
+def draw_curve(ax: Axes, rows: pd.DataFrame, x: str, label: str, colour: str, **style: Any) -> None:
+    """Draw one curve, with a diamond on each point that is one run."""
+    if len(once := select(rows.reindex(columns=[x, "cooperation", "method"]), method=ONE_RUN)):
+        ax.plot(once[x], once["cooperation"], "D", color=colour, markerfacecolor="white", markersize=7, zorder=4)
+        ax.plot([], [], "D", color=BLACK, markerfacecolor="white", label=NO_INTERVAL)
+        rows = rows.assign(converged=rows["converged"] | (rows["method"] == ONE_RUN))  # for no second marker
+    plot_curve(rows, x, ax=ax, label=label, colour=colour, **style)
 
 
 def letter(axes: Sequence[Axes], titles: Sequence[str]) -> None:
     for ax, mark, title in zip(axes, ascii_lowercase, titles, strict=False):
         ax.set_title(rf"$\bf{{{mark}}}$   {title}", loc="left", fontsize="medium")
     for left, right in reversed(list(pairwise(axes))):  # panels side by side that show one quantity name it once
-        if (
-            left.get_position().y0 == right.get_position().y0
-            and left.get_ylabel() == right.get_ylabel() == "Cooperation"
-        ):
+        is_alike = (left.get_ylabel(), left.get_ylim()) == (right.get_ylabel(), right.get_ylim())
+        if is_alike and left.get_position().y0 == right.get_position().y0:
             right.set_ylabel("")
 
 

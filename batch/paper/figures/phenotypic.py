@@ -9,11 +9,10 @@ from matplotlib.figure import Figure
 
 from ....plots.colours import GREY
 from ....plots.style import legend_beside
-from ....plots.sweeps import plot_curve
 from ..declaration import Claim, Declaration, select
 from ..effort import Effort
 from ..grids import CLOSE_CALL, CURVE, RARE, REDUCED_SET, exact_rates, rates
-from ..layout import curves, letter, panels, setting
+from ..layout import curves, draw_curve, letter, panels, setting
 from ..points import Point, points, with_budget
 from ..shapes import MUCH, Curve, curve, higher_top, hump, never_above, valley_and_hump
 from ..verdicts import Finding, every
@@ -46,7 +45,7 @@ def _draw(table: pd.DataFrame) -> Figure:
     for ax, (space, cost) in zip(axes, _PANELS, strict=True):
         rows = select(table, strategy_space=space, cost=cost)
         genetic = select(rows, phenotypic_noise=0)
-        plot_curve(genetic, "mutation_rate", ax=ax, label="μ = 0, against u", colour=GREY, linestyle=":", marker="")
+        draw_curve(ax, genetic, "mutation_rate", "μ = 0, against u", GREY, linestyle=":", marker="")
         curves(ax, rows.loc[rows["phenotypic_noise"] > 0], "phenotypic_noise", by="mutation_rate")
     letter(axes, [f"{_NAMES[space]}, c = {cost}" for space, cost in _PANELS])
     legend_beside(*axes[:2])

@@ -20,7 +20,7 @@ from .best_rate import LIFT, draw_bars, lifts, search_and_repeat
 
 _COST, _GENEROSITY = 0.7, 0.1
 _STRATEGIES = {"ALLD": ALLD, "GTFT(q)": GTFT(_GENEROSITY), "ALLC": ALLC}
-_FORMULAS = ("0", "q", "1", "−cq", "1 − c", "1 − c", "−c", "1 − c", "1 − c")
+_FORMULAS = ("0", "q", "1", "−c·q", "1 − c", "1 − c", "−c", "1 − c", "1 − c")
 
 
 def _table(asked: list[Point], run: Run) -> pd.DataFrame:
