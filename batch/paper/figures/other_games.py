@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 
 from ....model.estimates.question import Question
 from ....plots.colours import BLACK, BLUE, GREEN, ORANGE, PURPLE, VERMILION
-from ....plots.sweeps import plot_curve
 from ..declaration import Declaration, select, tabulate_curves
 from ..effort import Budget, Effort
 from ..grids import CURVE
-from ..layout import letter, panels, power
+from ..layout import draw_curve, letter, panels, power
 from ..points import HORIZON, Point, Run, points
 
 _BUDGET = Budget(widest=0.1, aim=0.05, mutants=1e9)
@@ -19,7 +18,7 @@ _BUDGET = Budget(widest=0.1, aim=0.05, mutants=1e9)
 _COMMONS = "stochastic(donation(0.7, 1), donation(0.7, 0.8), transitions=[[1,0,0],[1,1,1]])"
 #: Takeovers need a well-mixed population. On a network only replicates can answer, so runs are shorter.
 _HORIZONS = {"memory-1": HORIZON, "reactive": 10**6}
-_RATES = {"memory-1": (0.001, 0.01, 0.03, 0.05, 0.4, 1.0), "reactive": (1e-4, 0.001, 0.01, 0.03, 0.2, 0.5, 1.0)}
+_RATES = {"memory-1": (0.001, 0.01, 0.03, 0.05, 0.1, 0.4, 1.0), "reactive": (1e-4, 0.001, 0.01, 0.03, 0.2, 0.5, 1.0)}
 _VARIANTS = {
     "memory-1": {
         "the paper's game": {},
@@ -61,7 +60,7 @@ def _draw(table: pd.DataFrame) -> Figure:
     figure, axes = panels(2, 1, "Does mutation help in other games? c = 0.7, N = 100", width=7.6, height=3.6)
     for ax, variants in zip(axes, _VARIANTS.values(), strict=True):
         for name, colour in zip(variants, _COLOURS, strict=False):
-            plot_curve(select(table, variant=name), "mutation_rate", ax=ax, label=name, colour=colour)
+            draw_curve(ax, select(table, variant=name), "mutation_rate", name, colour)
     letter(axes, [f"{space.capitalize()}, {power(horizon)} generations" for space, horizon in _HORIZONS.items()])
     return figure
 
