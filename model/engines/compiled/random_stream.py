@@ -129,7 +129,7 @@ def _fill_arrivals(first_state: np.ndarray, log_miss: float, last: int, arrivals
     state = _load(first_state)
     for start in range(0, len(arrivals), LANES):
         bits, state = _next_bits(state)
-        waits = _logarithm(_uniform(bits)) / log_miss  # the whole part of an exponential wait is geometric
+        waits = _logarithm(_uniform(bits)) * (1 / log_miss)  # the whole part of an exponential wait is geometric
         for place in range(LANES):
             last = min(last + int(min(lane(waits, place), 0.75 * NEVER)) + 1, NEVER)
             arrivals[unsigned(start + place)] = last

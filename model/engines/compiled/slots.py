@@ -30,13 +30,26 @@ def _first_empty(population: Slots, start: int) -> int:
 
 @inlined
 def admit(population: Slots, rules: Rules | None, mutants: Mutants, mutant: int, search_from: int) -> int:
+    slot = seat(population, rules, mutants, mutant, search_from)
+    introduce(population, rules, slot, population.status[0].span)
+    return slot
+
+
+@inlined
+def seat(population: Slots, rules: Rules | None, mutants: Mutants, mutant: int, search_from: int) -> int:
     """Return the slot for a mutant: its own in a finite set, else the first empty one. The caller counts it."""
     if rules is FINITE_SET:
         return mutants.entries[mutant]
     empty = _first_empty(population, search_from)
     occupy(population, rules, mutants, mutant, empty)
-    remember(rules, population.profiles, population.memo, empty, population.status[0].span)
     return empty
+
+
+@inlined
+def introduce(population: Slots, rules: Rules | None, slot: int, span: int) -> None:
+    """Let a mutant that was seated play the first `span` slots."""
+    if rules is not FINITE_SET:
+        remember(rules, population.profiles, population.memo, slot, span)
 
 
 @inlined

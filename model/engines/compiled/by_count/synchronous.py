@@ -9,7 +9,7 @@ from .....support.compiled.lanes import LANES, count_true, load, store
 from ..random_stream import RandomStream, fraction, pick
 from ..schedule import get_ready, is_time_to_tidy, is_uniform
 from ..scoring import record, score
-from ..slots import admit, inherit, trim
+from ..slots import inherit, introduce, seat, trim
 from ..state import Mutants, Slots
 from .lineup import Identities, Lineup, follow_players, regroup
 
@@ -131,9 +131,12 @@ def _vacate(population: Slots, mutants: Mutants, lineup: Lineup, revisers: int) 
 
 @inlined
 def _fill(population: Slots, rules: Rules | None, mutants: Mutants, vacancies: np.ndarray) -> None:
-    status, slot = population.status[0], 0
+    status, slot, span = population.status[0], 0, population.status[0].span
     for place in vacancies:
-        slot = admit(population, rules, mutants, status.next_mutant, slot)
+        slot = seat(population, rules, mutants, status.next_mutant, slot)
         population.members[status.side][place] = slot
         population.counts[unsigned(slot)] += 1
         status.next_mutant += 1
+    for place in vacancies:  # a pass of its own, so that no game waits for the one before
+        slot = population.members[status.side][place]
+        introduce(population, rules, slot, max(span, slot + 1))
