@@ -75,5 +75,5 @@ def test_a_figure_with_a_failed_cell_is_not_drawn(tmp_path, monkeypatch, redraw)
 def test_the_payoffs_are_their_formulas():
     table = FIGURES["payoff-table"].table([], None)
     c, q = 0.7, 0.1
-    formulas = {"0": 0, "q": q, "1": 1, "−cq": -c * q, "1 − c": 1 - c, "−c": -c}
+    formulas = {"0": 0, "q": q, "1": 1, "−c·q": -c * q, "1 − c": 1 - c, "−c": -c}
     np.testing.assert_allclose(table["payoff"], table["formula"].map(formulas), atol=1e-12)
