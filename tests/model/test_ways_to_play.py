@@ -88,6 +88,19 @@ def test_players_earn_what_their_pairs_do(space, play, engine):
         assert player.payoff == pytest.approx(np.mean(games), abs=1e-12)
 
 
+@pytest.mark.parametrize("space", ["automata-3", "memory-1"])
+def test_remembered_games_stay_right_while_many_mutants_come_and_go(space):
+    """The strategies present number now more and now fewer than the eight of one vector."""
+    model = ReciprocityModel(strategy_space=space, error_rate=0.01, mutation_rate=0.05, generations_per_step=7, rng=1)
+    present = set()
+    for _ in range(40):
+        model.step()
+        games, now = model.payoff_matrix, model.snapshot()
+        np.testing.assert_allclose(now.payoffs, (games.sum(axis=1) - games.diagonal()) / 99, atol=1e-12)
+        present.add(len(now.strategies) > 8)
+    assert present == {True, False}
+
+
 def test_a_users_game_is_asked_once_for_each_pair_of_a_finite_set():
     setting = {"strategy_space": "alld, tft, allc", "population_size": 10, "mutation_rate": 0.1, "update_rule": "moran"}
     CALLS.clear()
