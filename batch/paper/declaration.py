@@ -37,7 +37,7 @@ def tabulate_curves(asked: list[Point], run: Run) -> pd.DataFrame:
     alone = {point: once for point in asked if math.isnan(results[point].cooperation) and (once := point.one_run)}
     for point, result in zip(alone, run([once.cell for once in alone.values()]) if alone else (), strict=True):
         results[point] = replace(result, method=ONE_RUN, converged=False, low=math.nan, high=math.nan)
-    return tabulate(asked, lambda _: [results[point] for point in asked])
+    return tabulate([alone.get(point, point) for point in asked], lambda _: [results[point] for point in asked])
 
 
 @dataclass(frozen=True)

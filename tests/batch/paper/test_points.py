@@ -1,6 +1,7 @@
 """What a point asks for, and what becomes of one without an estimate."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -54,16 +55,16 @@ def test_a_point_without_an_estimate_is_no_top_but_counts_in_a_verdict():
     assert (finding.verdict, finding.evidence) == ("undecided", "up to [0.10, 0.90]*, at u = 0.001")
 
 
-@pytest.mark.parametrize("effort", [Effort.STANDARD, Effort.PAPER])
-def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effort):
+@pytest.mark.parametrize(("effort", "horizon"), [(Effort.STANDARD, 10**8), (Effort.PAPER, 10**9)])
+def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effort, horizon):
     def result(cell):
         if cell.length.replicates == 1:
             return CellResult(None, True, 0.15, 0.0, 1.0, method="direct")
         return UNKNOWN if cell.parameters.mutation_rate == 0.2 else around(0.3)
 
-    asked = points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])
+    asked = [replace(point, alone=10**8) for point in points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])]
     table = tabulate_curves(asked, lambda cells: list(map(result, cells)))
-    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == 10**9
+    assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == horizon
     assert table.cooperation[1] == 0.15 and table.loc[1, ["low", "high"]].isna().all()
     assert best_rate(curve(table)) is None and never_above(curve(table), 0.5, "u").verdict == "undecided"
     _, (ax,) = panels(1, 1, "")
