@@ -36,7 +36,7 @@ class Point:
     #: Whether it is measured even at the effort `quick`, which only sketches the others by a short run.
     in_full: bool = False
     #: The length of its `one_run` at the effort `standard`.
-    alone: int = HORIZON
+    one_run_length: int = HORIZON
 
     @property
     def cell(self) -> Cell:
@@ -59,7 +59,8 @@ class Point:
         """What the paper did, for a point that no method can estimate."""
         if self.effort is Effort.QUICK or self.question.horizon != HORIZON:
             return None
-        return replace(self, replicates=1, question=Question(HORIZON if self.effort is Effort.PAPER else self.alone))
+        length = HORIZON if self.effort is Effort.PAPER else self.one_run_length
+        return replace(self, replicates=1, question=Question(length))
 
 
 #: Computes cells, or finds them stored.

@@ -27,7 +27,9 @@ def _points(effort: Effort) -> list[Point]:
         *points(effort, CURVE, population_size=(20, 50, *_SIZES), cost=costs(effort), mutation_rate=(RARE, 0.01)),
     ]
     cliff = points(effort, CURVE, population_size=200, cost=_COSTS, mutation_rate=(0.1, 0.15))
-    asked = [replace(point, budget=_CLIFF, alone=HORIZON // 10) if point in cliff else point for point in asked]
+    asked = [
+        replace(point, budget=_CLIFF, one_run_length=HORIZON // 10) if point in cliff else point for point in asked
+    ]
     return with_budget(asked, CLOSE_CALL, population_size=200, cost=0.6, mutation_rate=0.05)
 
 

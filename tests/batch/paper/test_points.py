@@ -62,7 +62,7 @@ def test_a_point_without_an_estimate_gets_one_run_on_which_no_verdict_leans(effo
             return CellResult(None, True, 0.15, 0.0, 1.0, method="direct")
         return UNKNOWN if cell.parameters.mutation_rate == 0.2 else around(0.3)
 
-    asked = [replace(point, alone=10**8) for point in points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])]
+    asked = [replace(point, one_run_length=10**8) for point in points(effort, CURVE, mutation_rate=[0.01, 0.2, 0.5])]
     table = tabulate_curves(asked, lambda cells: list(map(result, cells)))
     assert table.method.tolist() == ["direct", "one run", "direct"] and table.horizon[1] == horizon
     assert table.cooperation[1] == 0.15 and table.loc[1, ["low", "high"]].isna().all()
