@@ -4,6 +4,7 @@ import math
 import time
 from typing import Any
 
+from ...support.compiled.jit import on_compilation
 from ...support.errors import InputTypeError
 from ..estimates.estimate import Estimate
 from ..estimates.measurement import Measurement, ProgressCallback, Strand
@@ -36,7 +37,7 @@ def run(
             if workers is not None:
                 raise
             count = 1
-    if count > 1 and not advance_all(measurement, job.strands, time.monotonic() + SECONDS_ALONE, progress):
+    if count > 1 and not _ends_soon(measurement, job.strands, progress):
         with WorkerPool(count) as pool:
             Scheduler(Workers(pool), modules, lambda _: progress and progress(*job.progress)).run(
                 [job], 1, _TURN_SECONDS
@@ -46,3 +47,11 @@ def run(
     # If a worker has failed, its segment is still to do, and fails here again with its traceback.
     advance_all(measurement, job.strands, math.inf, progress)
     return measurement.estimate(job.strands)
+
+
+def _ends_soon(measurement: Measurement, strands: dict[int, Strand], progress: ProgressCallback | None) -> bool:
+    """Work alone for a while, and return whether that was enough. A wait for the compiler says nothing of the work."""
+    compiled: list[bool] = []
+    with on_compilation(lambda: compiled.append(True)):
+        is_over = advance_all(measurement, strands, time.monotonic() + SECONDS_ALONE, progress)
+    return is_over or (bool(compiled) and _ends_soon(measurement, strands, progress))

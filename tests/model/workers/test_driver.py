@@ -6,6 +6,7 @@ import time
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from functools import partial
 
+import numba
 import psutil
 import pytest
 
@@ -39,6 +40,22 @@ def test_several_workers_give_the_estimate_of_one(monkeypatch):
     estimate = driver.run(three_replicates(100_000), 2, lambda *progress: seen.append(progress))
     assert threads and seen[-1] == (300_000, 300_000)
     assert estimate.interval == driver.run(three_replicates(100_000)).interval
+
+
+def test_a_wait_for_the_compiler_starts_no_workers(monkeypatch):
+    clock, work = [0], three_replicates(100_000)
+    advance = work.advance
+
+    def compiling_first(*arguments):
+        if not clock[0]:
+            clock[0] += numba.njit(lambda: 60)()
+        return advance(*arguments)
+
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(type(work), "advance", staticmethod(compiling_first))
+    monkeypatch.setattr(driver, "SECONDS_ALONE", 2)
+    monkeypatch.setattr(driver, "WorkerPool", lambda _: pytest.fail("workers were started"))
+    assert driver.run(work, 2).replicates == 3
 
 
 def test_an_interruption_leaves_something_of_each_strand():
