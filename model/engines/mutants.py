@@ -14,8 +14,9 @@ from .compiled.random_stream import BulkGenerator, draw_arrivals
 from .compiled.state import Mutants
 
 _FIRST_BLOCK = 64
-#: The largest blocks, in numbers: so large that returning to Python costs little, or as many as Python draws at once.
-_BULK_BLOCK, _PYTHON_BLOCK = 2**18, 2**12
+#: The largest blocks, in numbers. Smaller ones would return to Python too often, and larger ones get fresh pages of
+#: memory each time. The second size is for mutants that Python makes one by one.
+_BULK_BLOCK, _PYTHON_BLOCK = 2**16, 2**12
 
 
 def kin_of(tag: Strategy | None) -> int:
