@@ -25,7 +25,7 @@ from .question import Question
 from .run_length import RunLength
 
 #: Raise it whenever a method's data, its schedule or its use of the seed changes.
-STRAND_VERSION = 2
+STRAND_VERSION = 3
 
 #: Called with the generations done and those planned so far.
 ProgressCallback = Callable[[int, int], None]

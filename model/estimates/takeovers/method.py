@@ -77,8 +77,8 @@ class Takeovers(Measurement):
         return [Task(panel, 1, self._generations_of(panel)) for panel in missing]
 
     def run_segment(self, task: Task, strand: Strand | None) -> Strand:
-        request, grade = self._request, self._grade_of(task.strand)
-        findings, opening, generations = measure_panel(request, *grade, self.generator(task.strand))
+        request, grade, rng = self._request, self._grade_of(task.strand), self.generator(task.strand)
+        findings, opening, generations = measure_panel(request, *grade, rng, task.strand < _FIRST_PANELS)
         if findings is None:
             data = {}
         elif self._pools_rates:

@@ -20,6 +20,7 @@ from .panel import Panel, draw_panel, listed_panel, named, names_held
 from .panel_rates import PanelTrials
 from .rates import Findings, RateTrials
 from .set_rates import SetTrials
+from .splitting import LONGEST_CYCLE
 
 #: Up to this size, each pair of a finite set gets trials of its own. A larger set is treated as a panel.
 MAX_SMALL_SET = 64
@@ -70,8 +71,11 @@ class Measured(NamedTuple):
     generations: int
 
 
-def measure_panel(request: Request, size: int, effort: float, rng: np.random.Generator) -> Measured:
-    """Draw about `size` members where the space is continuous, and spend about `effort` first trials on them."""
+def measure_panel(request: Request, size: int, effort: float, rng: np.random.Generator, is_first: bool) -> Measured:
+    """Draw about `size` members where the space is continuous, and spend about `effort` first trials on them.
+
+    Only the first panels ask if renewals are frequent enough. If all did, one in many would say no by chance.
+    """
     parameters, pool = request.parameters, request.pool
     if parameters.rule.mutants_are_rare:
         return Measured(_known_rates(request, size, rng), 0.0, 0)
@@ -81,8 +85,10 @@ def measure_panel(request: Request, size: int, effort: float, rng: np.random.Gen
         engine.allowance = _WORK_PER_TRIAL * max(parameters.population_size, 100) * effort
         with suppress(OutOfWork):
             first, opening = _first_residents(request, engine, rng)
-            findings = _trials(request, engine, first, size, rng).carry_out(request.effort_for(effort), request.spans)
-            return Measured(findings, opening + _SETTLING, engine.generations)
+            trials = _trials(request, engine, first, size, rng)
+            if not is_first or trials.cycle_length(request.spans[0]) <= LONGEST_CYCLE:
+                findings = trials.carry_out(request.effort_for(effort), request.spans)
+                return Measured(findings, opening + _SETTLING, engine.generations)
     return Measured(None, 0.0, engine.generations)
 
 

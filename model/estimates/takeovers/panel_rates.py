@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.special import logit
 
 from ....agents.spaces.gene_pool import GenePool, Genotypes
 from ....support.arrays import Floats, Integers
@@ -29,6 +30,8 @@ _OUTLASTS = 0.02
 _SETTLING, _MEASURING = 6, 2
 #: A guessed rate below this counts as this.
 _NEVER = 1e-12
+#: Chances so near to 0 or 1 are all alike.
+_SURE = 1e-9
 
 
 class PanelTrials(RateTrials):
@@ -143,34 +146,47 @@ class PanelTrials(RateTrials):
 
     def _chain(self) -> ResidentChain:
         exits, sums = self._tally.exits, self._tally.sums
-        successors, strangers = exits.mutants.copy(), exits.entries != TRIED
-        # A passing mutant that takes over is no member, so the most similar member stands in for it.
-        places = self._place(np.vstack([self._tables[: self._members], exits.tables[strangers]]))
-        successors[strangers] = KDTree(places[: self._members]).query(places[self._members :])[1]
+        successors, parts = self._successors(exits)
+        parts *= successors != exits.groups[:, None]
         # A rare mutant that arrives during another's excursion is hardly ever seen. So its tried takeovers stand
         # for those too, as if it did as well then as in quiet times.
-        rare = ~strangers / (1 + shares(self._arrivals)[successors] / _RARE)
-        weights = exits.weights * (1 + rare * np.minimum(sums[exits.groups, 0], 1)) * (successors != exits.groups)
+        rare = (exits.entries == TRIED) / (1 + shares(self._arrivals)[exits.mutants] / _RARE)
+        weights = exits.weights * (1 + rare * np.minimum(sums[exits.groups, 0], 1))
         # The chain divides by each resident's total rate, and the mean of 1/x is above 1 over the mean of x: residents
         # would last too long, and rare successors be too likely. One more takeover, drawn by weight, undoes that.
-        weights *= 1 + _shares_of_roots(exits, weights)
+        weights *= 1 + _shares_of_roots(exits, weights * parts.sum(axis=1))
         rates = np.zeros((self.groups, self.groups))
-        np.add.at(rates, (exits.groups, successors), weights)
+        np.add.at(rates, (exits.groups[:, None], successors), weights[:, None] * parts)
         # Weights count for each quiet generation, and excursions add their own time to that.
         sums = self._quiet / self._quiet[:, :1] + sums
         company = self._company[:, :-1] / np.maximum(self._company[:, -1:], 1)
         return ResidentChain(rates / sums[:, :1], np.c_[sums[:, 1:] / sums[:, :1], company], self._start)
 
+    def _successors(self, exits: Endings) -> tuple[Integers, Floats]:
+        """Return two members for each takeover, and the part of it that goes to each.
+
+        A passing mutant that takes over is no member, so the most similar two stand in for it. Members crowd where
+        strategies last long, and those are seldom what passes by. So the two share by the mutants that they stand for.
+        """
+        successors, strangers = np.c_[exits.mutants, exits.mutants], exits.entries != TRIED
+        places = self._place(np.vstack([self._tables[: self._members], exits.tables[strangers]]))
+        distances = np.zeros(successors.shape)
+        distances[strangers], successors[strangers] = KDTree(places[: self._members]).query(places[self._members :], 2)
+        parts = self._arrivals[successors] * (distances <= 2 * distances[:, :1])  # a listed one stands for itself
+        return successors, parts / parts.sum(axis=1, keepdims=True)
+
     def _place(self, tables: Floats) -> Floats:
         """Return points that are near where strategies should last alike, and give way to like successors.
 
-        Nearness of genes would not do. Members crowd where strategies last long, so the nearest tends to last longer.
+        The guess alone would not do: it underrates the cooperators that last longest, and takes ordinary ones for
+        them. Their chances tell them apart, as log-odds, since it matters how near they are to 0 and 1.
         """
         entrants, members = self._guess.entrants(tables), self._entrants
         exits = self._arrivals * np.exp(self._guess.contests(entrants, members)[0].log_chance(), dtype=float)
         leaving, lifetimes = exits.sum(axis=1) + _NEVER, 1 / (self._guessed.rates.sum(axis=1) + _NEVER)
         prospects = exits @ (lifetimes * [members.cooperation, 1 - members.cooperation]).T / leaving[:, None]
-        kinds = tables[:, : self._pool.format.chances], 100.0 * self._pool.parts_of(Genotypes(tables))
+        chances = tables[:, : self._pool.format.chances].clip(_SURE, 1 - _SURE)
+        kinds = logit(chances), 100.0 * self._pool.parts_of(Genotypes(tables))
         points = np.column_stack([np.log(leaving), np.log1p(prospects.clip(0)) / 2, 5 * entrants.cooperation, *kinds])
         return points.astype(np.float64)
 

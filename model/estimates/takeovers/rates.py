@@ -8,7 +8,6 @@ import numpy as np
 from ....agents.spaces.gene_pool import Genotypes
 from ....support.arrays import Floats
 from .chain import Outlook, ResidentChain, shares
-from .splitting import LONGEST_CYCLE
 
 #: With fewer takeovers seen than this, a rate may well be larger than it seems.
 FEW_EXITS = 5
@@ -66,10 +65,8 @@ class RateTrials(ABC):
     def lacking(self, span: float) -> np.ndarray:
         """Return which groups have shown neither a few takeovers, nor that a run of this length would have none."""
 
-    def carry_out(self, effort: float, spans: list[float]) -> Findings | None:
-        """Spend about `effort` first trials, for runs of about these lengths. Return None if renewals are too rare."""
-        if self.cycle_length(spans[0]) > LONGEST_CYCLE:
-            return None
+    def carry_out(self, effort: float, spans: list[float]) -> Findings:
+        """Spend about `effort` first trials, for runs of about these lengths."""
         spent = np.zeros(self.groups)
         for place, part in enumerate(_ROUNDS):
             views = [(chain, chain.outlook(span)) for span in spans for chain in self.steering_chains()]

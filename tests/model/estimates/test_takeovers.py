@@ -5,6 +5,7 @@ import pytest
 
 from reciprocity.agents import ALLC, ALLD, GTFT, WSLS, FiniteSpace, MemoryOne, Reactive, StrategySpace
 from reciprocity.model import exact, simulate
+from reciprocity.model.engines.compiled.trials import PASSING
 from reciprocity.model.engines.engine import Roster
 from reciprocity.model.engines.trial_engine import TrialEngine
 from reciprocity.model.estimates.takeovers import method, one_panel, panel, splitting
@@ -49,6 +50,42 @@ def test_a_panel_crowds_the_edges_but_its_weights_give_the_space_back(mutants):
     assert near_edge.mean() > 0.1
     assert weights.sum() / 4 == pytest.approx(1, rel=0.2)
     assert weights @ near_edge / 4 == pytest.approx(true_share, rel=0.3)
+
+
+def test_a_panel_holds_many_of_the_cooperators_that_last_even_where_the_guess_favours_defectors():
+    """One mutant in 1e5 lies in this corner. With only a few of them in each panel, estimates come out too low."""
+    parameters = Parameters(cost=0.9, population_size=200)
+    members = panel.draw_panel(parameters, parameters.gene_pool(), 160, [5e8], np.random.default_rng(1)).members
+    assert ((members.tables[:, 0] > 0.999) & (members.tables[:, 1] < 0.01)).sum() >= 20
+
+
+def parts_given_to(members, weights, stranger):
+    """Return how the members share a takeover by a passing mutant."""
+    parameters, rng = Parameters(cost=0.9, population_size=200), np.random.default_rng(1)
+    pool = parameters.gene_pool()
+    engine = TrialEngine(parameters, pool, Roster.of(pool.encode([ALLD]), [200], 0.0), rng)
+    drawn, start = panel.Panel(pool.encode(members), np.array(weights)), panel.Panel(pool.encode([ALLD]), np.ones(1))
+    zero = np.zeros(1, int)
+    exits = Endings(zero, zero, np.ones(1), zero, zero + PASSING, pool.encode([stranger]).tables)
+    successors, parts = PanelTrials(parameters, pool, engine, drawn, start, rng)._successors(exits)
+    return np.bincount(successors[0], parts[0], len(members))
+
+
+def test_an_ordinary_passing_cooperator_is_not_taken_for_one_that_lasts():
+    members = [Reactive(0.1, 0.01), Reactive(0.99, 0.06), Reactive(0.9998, 0.002)]
+    assert parts_given_to(members, [0.999, 1e-3, 1e-7], Reactive(0.995, 0.04))[1] > 0.999
+
+
+def test_a_passing_mutant_that_is_a_member_stands_for_itself():
+    members = [Reactive(0.1, 0.01), Reactive(0.99, 0.06), Reactive(0.9998, 0.002)]
+    assert parts_given_to(members, [0.999, 1e-3, 1e-7], members[2]).tolist() == [0, 0, 1]
+
+
+def test_only_the_first_panels_ask_if_renewals_are_frequent_enough(small_panels, monkeypatch):
+    lengths = iter([1, 1])
+    monkeypatch.setattr(SetTrials, "cycle_length", lambda self, span: next(lengths, 2 * splitting.LONGEST_CYCLE))
+    assert simulate(**SMALL, method="takeovers", replicates=4, workers=1, rng=1).converged
+    assert "seldom comes back" in simulate(**SMALL, method="takeovers", replicates=4, workers=1, rng=1).advice
 
 
 def test_an_excursion_counts_whoever_ends_as_the_resident(monkeypatch):
@@ -200,9 +237,9 @@ def test_other_settings_are_refused_with_the_reason(given, reason):
 
 
 def test_a_limit_ends_the_panels(small_panels):
-    first = simulate(**SMALL, method="takeovers", replicates=5, rng=1)
-    limit = 3 * first.generations
-    capped = simulate(**SMALL, method="takeovers", precision=0.018, max_generations=limit, rng=1)
+    whole = simulate(**SMALL, method="takeovers", replicates=32, rng=1)
+    limit = whole.generations // 3
+    capped = simulate(**SMALL, method="takeovers", precision=whole.half_width, max_generations=limit, rng=1)
     assert not capped.converged and "raise max_generations" in capped.advice
     assert 0.7 * limit < capped.generations < 1.2 * limit
 

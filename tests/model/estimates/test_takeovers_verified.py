@@ -104,6 +104,17 @@ def test_estimates_are_those_of_plain_runs_on_average():
     assert (abs(differences) <= allowed).all()
 
 
+@pytest.mark.parametrize(
+    ("cost", "rate", "replicates", "plain", "error"), [(0.9, 0.01, 24, 0.417, 0.012), (0.8, 0.02, 6, 0.86, 0.01)]
+)
+def test_where_a_few_cooperators_last_very_long(cost, rate, replicates, plain, error):
+    """The plain runs took 1e10 and 1e9 generations."""
+    setting = {"population_size": 200, "cost": cost, "mutation_rate": rate, "horizon": 10**9}
+    estimate = simulate(method="takeovers", replicates=replicates, rng=1, **setting)
+    print(f"{setting}: plain {plain} ± {error}, takeovers {shown(estimate)}")
+    assert abs(estimate.cooperation - plain) <= math.hypot(estimate.half_width, 2 * error)
+
+
 def test_a_set_that_plain_runs_get_wrong():
     """The exact value is 0.127. It takes a minute to work out, and the tests of `exact` do that."""
     estimate = simulate(method="takeovers", strategy_space=S3, cost=0.7, mutation_rate=0.01, precision=0.03, rng=1)
