@@ -89,7 +89,8 @@ def history_chain(rounds: Rounds, results: int, entries: int, tables: int, conti
         for state in states
         for target, own, other, chance in steps_from(origin or state)
     ]
-    writer = _Writer(list(dict.fromkeys([1.0, 0.0, *(step[-1] for step in listed)])), 2 * (tables * entries + 1))
+    chances = 2 * (tables * entries + (continuation < 1))  # only in a game that ends does a profile have an opening
+    writer = _Writer(list(dict.fromkeys([1.0, 0.0, *(step[-1] for step in listed)])), chances)
     links, term_of = defaultdict(list), cache(writer.chance)
     for source, target, *move in listed:
         links[source, target].append(term_of(*move))
