@@ -18,7 +18,8 @@ from .tally import Endings, Tally
 
 _THRESHOLD = 12
 _THINNING = 0.7
-_PROBES = 64
+#: The times between renewals scatter widely, so it takes this many to tell their mean to within a tenth.
+_PROBES = 512
 #: A member that stands for less than this share of the mutants seldom takes over as a passing mutant in any trial.
 _RARE = 1e-5
 _TRIALS_PER_QUIET_RUN = 48

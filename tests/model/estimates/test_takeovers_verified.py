@@ -84,7 +84,7 @@ def against_plain_runs(seed, setting, plain):
     if plain is None:
         runs = simulate(replicates=150, rng=seed, **setting)
         plain = runs.cooperation, np.ptp(runs.interval) / 4
-    estimate = simulate(method="takeovers", replicates=6, rng=seed, **setting)
+    estimate = simulate(method="takeovers", replicates=16, rng=seed, **setting)
     print(f"{setting}: plain {plain[0]:.3f} ± {plain[1]:.3f}, takeovers {shown(estimate)}", flush=True)
     assert estimate.converged
     return estimate.cooperation - plain[0], math.hypot(estimate.half_width, 2.6 * plain[1])
