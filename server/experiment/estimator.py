@@ -7,6 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.pool import Pool
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,8 @@ def _prepare(plugins: list[Path]) -> None:
     if hasattr(os, "nice"):
         os.nice(19)
     for plugin in plugins:
-        load_plugin(plugin)
+        with suppress(InputError):  # it was edited or moved meanwhile. The pool would start new processes for ever
+            load_plugin(plugin)
 
 
 def _end_with_the_server() -> None:

@@ -2,6 +2,7 @@
 
 import io
 import threading
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -13,6 +14,7 @@ from reciprocity.server.experiment.estimator import Estimator
 from reciprocity.server.experiment.lab import Lab
 from reciprocity.server.experiment.presets import PRESETS, Preset
 from reciprocity.server.export import curves_csv
+from reciprocity.support.plugins import load_plugin
 
 
 def run(lab, generations):
@@ -73,6 +75,18 @@ def test_the_dots_are_estimated_first_and_then_the_rates_between_them():
     assert order == [0.3, 0.02, 0.15, 0.05]
     curve.long_runs = {0.3: LongRun(), 0.02: LongRun()}
     assert curve.next_to_estimate() is None
+
+
+def test_a_plugin_that_no_longer_loads_does_not_hold_up_the_estimates(tmp_path):
+    (plugin := tmp_path / "moved.py").touch()
+    load_plugin(plugin)
+    plugin.unlink()
+    curve, found = Curve(Parameters(strategy_space="alld, allc", population_size=10)), threading.Event()
+    curve.add(0.05, 1, 0.5)
+    with closing(Estimator(found.set)) as estimator:
+        estimator.work_on(curve)
+        assert found.wait(timeout=240)
+    assert curve.long_runs[0.05].converged
 
 
 def test_the_estimates_hold_the_exact_values_and_are_unknown_without_a_long_run():
