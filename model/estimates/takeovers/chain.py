@@ -35,6 +35,13 @@ class ResidentChain(NamedTuple):
     #: The logarithms of `rates`, where those may be too small for a float.
     log_rates: Floats | None = None
 
+    @property
+    def sides(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which residents are the cooperators, and which the defectors."""
+        cooperation = self.means[:, 0]
+        high = cooperation > (cooperation.max() + cooperation.min()) / 2
+        return high, ~high
+
     def reachable(self) -> tuple["ResidentChain", np.ndarray]:
         """Return the chain without the residents that nothing leads to, and which were kept."""
         kept = (self.start > 0) | (self.rates > 0 if self.log_rates is None else self.log_rates > -np.inf).any(axis=0)

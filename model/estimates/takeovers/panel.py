@@ -158,12 +158,11 @@ def _influence(guess: Guess, rate: float, known: _Sketch, judged: _Sketch, spans
         entries = rate * judged.panel.weights * np.exp(into.log_chance(), dtype=float)
         exits = rate * weights * np.exp(out_of.log_chance(), dtype=float)
     importance, pushes, leaving = np.zeros(len(exits)), [], exits.sum(axis=1)
-    high = known.entrants.cooperation > (chain.means.max() + chain.means.min()) / 2
     for held, worth, mean, span in map(chain.outlook, spans):
         own_worth = (judged.entrants.cooperation - mean + span * exits @ worth) / (1 + span * leaving)
         effects = held[:, None] * entries * (own_worth - worth[:, None])
         # The ways into cooperation and out of it move its odds alike, however far out the guess is on which side wins.
-        for side in (high, ~high):
+        for side in chain.sides:
             effects[side] /= np.abs(effects[side]).sum() + 1e-300
         importance += shares(np.abs(effects).sum(axis=0))
         pushes.append(effects.sum(axis=0))

@@ -70,9 +70,8 @@ class PanelTrials(RateTrials):
 
     def cycle_length(self, span: float) -> float:
         """Cooperators often renew far less than defectors, and both will be tried."""
-        held, cooperation = self._guessed.outlook(span).held, self._guessed.means[:, 0]
-        high = cooperation > (cooperation.max() + cooperation.min()) / 2
-        probes = (systematic(_PROBES * shares(held * side), self._splitting.rng) for side in (high, ~high))
+        held = self._guessed.outlook(span).held
+        probes = (systematic(_PROBES * shares(held * side), self._splitting.rng) for side in self._guessed.sides)
         return max(float(self._splitting.cycle_lengths(residents).mean()) for residents in probes)
 
     def run_trials(self, efforts: Floats, outlook: Outlook) -> None:
